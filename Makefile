@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: quickstart test lint bench
+.PHONY: quickstart test lint bench docs claims
 
 quickstart: $(VENV)/.installed
 	$(BIN)/python -m sweep +grid=quickstart
@@ -19,6 +19,13 @@ lint: $(VENV)/.installed-lint
 
 bench: $(VENV)/.installed
 	$(BIN)/python -m benchmarks $(PARTS)
+
+docs: $(VENV)/.installed
+	$(BIN)/python -m tools.write_docs
+
+claims: $(VENV)/.installed
+	$(BIN)/python -m sweep reproduce out=results/reproduce
+	$(BIN)/python -m tools.write_docs results/reproduce
 
 $(VENV)/.installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed: try make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'

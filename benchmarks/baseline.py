@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.product import Run
-from rands_core.cell import Cell
+from rands_core.macroreps.cells import Cell
 
 
 def build(folder: Path) -> Path:

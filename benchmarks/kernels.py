@@ -12,7 +12,7 @@ import numba
 from benchmarks import baseline, peers, product
 from benchmarks.product import Run
 from rands_core.numerics.streams import address, to_normal
-from sweep.display import show_table
+from sweep.text.terminal import show_table
 
 ROUNDS = 5
 AGREEMENT = 4.5  # standard errors

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from rands_core.cell import Cell
-from rands_core.tally import combine
+from rands_core.macroreps.cells import Cell
+from rands_core.macroreps.tally import combine
 from sweep.grid.compose import compose
 from sweep.grid.expand import expand
 from workers import task

@@ -23,7 +23,7 @@ import pyarrow.parquet as pq
 from playwright.sync_api import sync_playwright
 from scipy.special import betaincinv
 
-from sweep.report.curves import load_curves
+from sweep.analysis.loading import load_curves
 from sweep.report.export import export_files
 from sweep.report.findings import findings
 from sweep.report.page import render_page

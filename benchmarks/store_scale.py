@@ -17,16 +17,16 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from rands_core.tally import TALLY
+from rands_core.macroreps.tally import TALLY
 from storage import shard
 from storage.folder import Folder
 from storage.index import scan
 from storage.writer import COMPACT_BYTES
-from sweep import results
 from sweep.grid.compose import Config, compose
 from sweep.grid.expand import Grid, expand
-from sweep.missing import missing_work
-from sweep.plan_table import plan_table
+from sweep.results import files
+from sweep.results.plan_table import plan_table
+from sweep.running.work_left import missing_work
 from workers.blocks import split
 
 POINTS, MACROREPS = 20, 100_000
@@ -73,7 +73,7 @@ def made_up_records(grid: Grid) -> Iterator[shard.Record]:
 
 def fill(path: Path) -> None:
     (config, grid), folder = read_grid(path), Folder(str(path))
-    folder.write(results.PLAN, shard.to_parquet(plan_table(config, grid)))
+    folder.write(files.PLAN, shard.to_parquet(plan_table(config, grid)))
     records = made_up_records(grid)
     while some := list(itertools.islice(records, COMPACT_BYTES // (POINTS * TALLY.itemsize))):
         folder.write(*shard.encode(shard.to_table(some)))
@@ -88,9 +88,9 @@ def plan(path: Path) -> None:
 
 def merge(path: Path) -> None:
     folder = Folder(str(path))
-    table, _ = results.merged(folder, results.read_plan(folder))
+    table, _ = files.merged(folder, files.read_plan(folder))
     assert set(table["macroreps"].unique().to_pylist()) == {MACROREPS}
-    folder.write(results.CURVES, shard.to_parquet(table))
+    folder.write(files.CURVES, shard.to_parquet(table))
 
 
 def measure(name: str, *arguments: str) -> None:

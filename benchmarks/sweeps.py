@@ -11,7 +11,7 @@ from pathlib import Path
 import pyarrow.dataset as ds
 import pyarrow.parquet as pq
 
-from sweep.display import show_table
+from sweep.text.terminal import show_table
 
 ROOT = Path(__file__).parents[1]
 

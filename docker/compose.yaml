@@ -1,4 +1,4 @@
-# A head and two unequal workers. docs/cluster.md has the commands.
+# A head and two unequal workers. docs/guides/cluster.md has the commands.
 name: rands
 
 x-node: &node

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs one node of a Ray cluster until it is stopped. docs/cluster.md shows its uses.
+# Runs one node of a Ray cluster until it is stopped. docs/guides/cluster.md shows its uses.
 set -euo pipefail
 
 fail() {

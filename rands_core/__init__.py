@@ -6,15 +6,16 @@ The public interface is the names in `__all__` here, in `rands_core.plugin` and 
 
 from typing import TYPE_CHECKING
 
-from rands_core.lazy import on_first_use
+from rands_core.basics.lazy_names import on_first_use
+from rands_core.basics.moved_modules import redirect
 
 if TYPE_CHECKING:
     from rands_core.allocations.rinott import rinott_constant
-    from rands_core.best import select_best
     from rands_core.errors import InputError, OutputError, RuleError
-    from rands_core.exact import exact_eoc, exact_pcs
-    from rands_core.result import Result
-    from rands_core.selection import Selection
+    from rands_core.selection.ask_tell import Selection
+    from rands_core.selection.exact_posterior import exact_eoc, exact_pcs
+    from rands_core.selection.one_call import select_best
+    from rands_core.selection.result import Result
 
 __all__ = [
     "InputError",
@@ -30,15 +31,28 @@ __all__ = [
 
 _MODULES = {
     **dict.fromkeys(("InputError", "OutputError", "RuleError"), "errors"),
-    **dict.fromkeys(("exact_eoc", "exact_pcs"), "exact"),
-    "Result": "result",
-    "Selection": "selection",
+    **dict.fromkeys(("exact_eoc", "exact_pcs"), "selection.exact_posterior"),
+    "Result": "selection.result",
+    "Selection": "selection.ask_tell",
     "rinott_constant": "allocations.rinott",
-    "select_best": "best",
+    "select_best": "selection.one_call",
 }
 
 # Numba takes half a second, which `--help` should not wait for.
 __getattr__ = on_first_use(__name__, _MODULES)
+
+# Where release 0.1 kept what its pickles name.
+redirect(
+    __name__,
+    best="selection.one_call",
+    choice="plugin",
+    evidence="engine.evidence_tables",
+    exact="selection.exact_posterior",
+    parameters="basics.value_kinds",
+    result="selection.result",
+    rules="registry.declaration",
+    state="engine.state",
+)
 
 
 def __dir__() -> list[str]:

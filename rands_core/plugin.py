@@ -1,4 +1,4 @@
-"""Write your own allocation, stopping rule or problem. docs/plugins.md has the full contract.
+"""Write your own allocation, stopping rule or problem: see docs/reference/plugins.md.
 
 A rule is a function. Its named parameters are floats, ints or bools, and become keys that a grid
 can sweep. It is compiled if Numba can compile it, and runs as plain Python otherwise.
@@ -16,22 +16,15 @@ A rule reads `state` (see `State`) and writes only to `state.scores` and `state.
 from collections.abc import Callable
 from typing import Any
 
-from rands_core.choice import (
-    REQUESTED,
-    argmax,
-    beats,
-    eliminate,
-    normal,
-    request,
-    tied_system,
-    uniform,
-)
+from rands_core.basics.value_kinds import Number
+from rands_core.engine.evidence_tables import bad_probability, expected_loss
+from rands_core.engine.ranking import argmax, beats, eliminate, tied_system
+from rands_core.engine.requests import REQUESTED, request
+from rands_core.engine.rule_randomness import normal, uniform
+from rands_core.engine.state import State
 from rands_core.errors import InputError, unknown
-from rands_core.evidence import bad_probability, expected_loss
 from rands_core.numerics.student import log_psi, log_t_tail
-from rands_core.parameters import Number
-from rands_core.rules import Function, Rule, Settings, define, plain
-from rands_core.state import State
+from rands_core.registry.declaration import Function, Rule, Settings, define, plain
 
 __all__ = [
     "REQUESTED",

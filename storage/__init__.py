@@ -1,1 +1,4 @@
-"""Results on disk or S3: shards, their integrity, and merging. docs/storage.md has the format."""
+"""Results on disk or S3: shards, their integrity, and merging.
+
+docs/reference/storage.md has the format.
+"""

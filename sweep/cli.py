@@ -43,7 +43,7 @@ def _dispatch(arguments: list[str]) -> int:
         print(USAGE)
         return COMPLETE if arguments else BAD_INPUT
     if arguments == ["--version"]:
-        from sweep.results import versions
+        from sweep.results.files import versions
 
         print(versions()["rands-testbed"])
         return COMPLETE

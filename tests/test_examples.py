@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 from sweeps import curves
 
-from rands_core.cell import Cell
-from rands_core.simulation import Simulation
+from rands_core.macroreps.cell_runner import Simulation
+from rands_core.macroreps.cells import Cell
 from sweep.grid.compose import compose
 from sweep.grid.expand import expand
 

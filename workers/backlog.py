@@ -5,7 +5,7 @@ from collections import Counter, deque
 from collections.abc import Iterable
 from dataclasses import replace
 
-from rands_core.cell import Cell
+from rands_core.macroreps.cells import Cell
 from workers.blocks import round_stop
 from workers.task import Work
 

@@ -10,7 +10,7 @@ import time
 from dataclasses import replace
 from typing import Any, Protocol
 
-from rands_core.cell import Cell
+from rands_core.macroreps.cells import Cell
 from workers.backlog import Backlog
 from workers.cluster import ClusterError
 from workers.flight import Flight, Job

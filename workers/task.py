@@ -4,10 +4,10 @@ import functools
 import time
 from dataclasses import dataclass, field
 
-from rands_core.cell import Cell
 from rands_core.errors import InputError, RuleError
-from rands_core.simulation import Simulation
-from rands_core.tally import Tally, combine
+from rands_core.macroreps.cell_runner import Simulation
+from rands_core.macroreps.cells import Cell
+from rands_core.macroreps.tally import Tally, combine
 from workers.blocks import largest_block, split
 
 

@@ -1,1 +1,1 @@
-"""The built-in allocations. Every file here is found by itself: see catalog.py."""
+"""The built-in allocations. Every file here is found by itself: see registry/catalog.py."""

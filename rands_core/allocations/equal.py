@@ -1,8 +1,8 @@
 """Equal allocation."""
 
-from rands_core.choice import REQUESTED, ask
-from rands_core.rules import define
-from rands_core.state import State
+from rands_core.engine.requests import REQUESTED, ask
+from rands_core.engine.state import State
+from rands_core.registry.declaration import define
 
 
 @define("allocation", any_goal=True, memory=lambda settings: 2)
@@ -10,7 +10,7 @@ def equal(state: State) -> int:
     """Round robin from the first system, passing over any that are ahead."""
     i, finished_rounds = int(state.memory[0]), int(state.memory[1])
     for _ in range(state.tau):
-        while state.count[i] + state.pending[i] > state.n0 + finished_rounds:
+        while state.count[i] + state.plan.pending[i] > state.n0 + finished_rounds:
             i += 1
             if i == state.k:
                 i, finished_rounds = 0, finished_rounds + 1

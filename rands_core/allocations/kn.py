@@ -4,7 +4,7 @@ Unlike KN++, it estimates the variance of each difference once, from the first s
 an exact guarantee, with or without common random numbers.
 """
 
-from rands_core.parameters import ErrorTarget, Positive
+from rands_core.basics.value_kinds import ErrorTarget, Positive
 from rands_core.plugin import REQUESTED, State, allocation, beats, eliminate, request
 
 

@@ -9,14 +9,15 @@ from typing import Annotated
 
 import numpy as np
 
-from rands_core.choice import REQUESTED, ask_survivors, beats, eliminate
+from rands_core.basics.value_kinds import Choice, Count, ErrorTarget, Positive
+from rands_core.engine.ranking import beats, eliminate
+from rands_core.engine.requests import REQUESTED, ask_survivors
+from rands_core.engine.state import State
 from rands_core.jit.calls import seldom
 from rands_core.jit.compile import inline, kernel
 from rands_core.jit.lanes import larger
 from rands_core.numerics.elementary import exp, log, log1p
-from rands_core.parameters import Choice, Count, ErrorTarget, Positive
-from rands_core.rules import Settings, define
-from rands_core.state import State
+from rands_core.registry.declaration import Settings, define
 
 PRODUCT, BONFERRONI = range(2)
 POWER, LOGARITHM = range(2)
@@ -86,10 +87,10 @@ def _screen(state: State, slope: float, delta_star: float, paired: bool) -> None
     for i in state.survivors:
         at_risk = (paired | (state.mean[i] + slope * state.var[i] <= bar)) & (i != state.best)
         if at_risk and _is_outrun(state, i, slope, delta_star, paired):
-            state.members[outrun] = i
+            state.work.members[outrun] = i
             outrun += 1
     for m in range(outrun):  # afterwards, as all are judged on the same stage
-        eliminate(state, state.members[m])
+        eliminate(state, state.work.members[m])
 
 
 def _memory(settings: Settings) -> int:
@@ -119,11 +120,11 @@ def knpp(
     slope = memory[n] if n < _SLOPES else 0.0
     if not slope:
         # The logarithm is the limit of the other form as n grows.
-        limit = state.known_variance or knpp_eta == LOGARITHM
+        limit = state.moments.known_variance or knpp_eta == LOGARITHM
         slope = _h_squared(threshold, state.k, n, knpp_beta, limit) / (2 * n * delta_star)
         if n < _SLOPES:
             memory[n] = slope
-    paired = knpp_variance == PAIRED and not state.known_variance
+    paired = knpp_variance == PAIRED and not state.moments.known_variance
     if paired:
         _follow_differences(state, n)
     _screen(state, slope, delta_star, paired)

@@ -4,15 +4,22 @@ Each gives the stage to the system whose further samples would improve a bound t
 means and variances stayed as they are.
 """
 
-from rands_core.choice import argmax, share_among_top, stage_cost, tied_system
+from rands_core.basics.value_kinds import Count, NonNegative
+from rands_core.engine.evidence_tables import OPPORTUNITY_COST, PROBABILITY, table_of, update_gains
+from rands_core.engine.pair_measures import (
+    WELCH,
+    Approximation,
+    error_probability,
+    opportunity_cost,
+)
+from rands_core.engine.private_state import Table
+from rands_core.engine.ranking import argmax, tied_system
+from rands_core.engine.requests import share_among_top, stage_cost
+from rands_core.engine.state import State
 from rands_core.errors import InputError
-from rands_core.evidence import OPPORTUNITY_COST, PROBABILITY, table_of, update_gains
 from rands_core.jit.compile import inline, kernel
 from rands_core.jit.lanes import fma
-from rands_core.measures import WELCH, Approximation, error_probability, opportunity_cost
-from rands_core.parameters import Count, NonNegative
-from rands_core.rules import Settings, define
-from rands_core.state import State, Table
+from rands_core.registry.declaration import Settings, define
 
 
 @inline
@@ -30,16 +37,16 @@ def _score(state: State, table: Table, unit: float) -> None:
     scores = state.scores
     for i in range(state.k):
         scores[i] = 0.0
-    upper, gain = state.upper[0], 0.0  # one system's run of comparisons stays in a register
-    for p in range(state.pair_count):
-        if state.upper[p] != upper:
+    upper, gain = state.pairs.upper[0], 0.0  # one system's run of comparisons stays in a register
+    for p in range(state.pairs.size):
+        if state.pairs.upper[p] != upper:
             scores[upper] = _join(scores[upper], gain, unit)
-            upper, gain = state.upper[p], 0.0
+            upper, gain = state.pairs.upper[p], 0.0
         gain = _join(gain, table.gain_upper[p], unit)
-        lower = state.lower[p]
+        lower = state.pairs.lower[p]
         scores[lower] = _join(scores[lower], table.gain_lower[p], unit)
     scores[upper] = _join(scores[upper], gain, unit)
-    if state.unequal_costs:
+    if state.plan.unequal_costs:
         for i in range(state.k):
             scores[i] /= state.cost[i]
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from rands_core.engine.state import State
 from rands_core.jit.compile import inline, kernel
-from rands_core.rules import define
-from rands_core.state import State
+from rands_core.registry.declaration import define
 
 _NODES = np.linspace(-12.0, 6.0, 121)  # errors come from the best's mean falling short
 _REMEMBERED = 100_000  # stages
@@ -22,7 +22,7 @@ def _overtakes(state: State, i: int, samples: int, level: float) -> float:
 @kernel
 def _score(state: State) -> None:
     """What a stage for each system adds to PCS = ∫ Π Fᵢ(x) f(x) dx, up to a constant factor."""
-    best, tail = np.argmax(state.true_mean), state.weights
+    best, tail = np.argmax(state.true_mean), state.work.weights
     for i in range(state.k):
         state.scores[i] = 0.0
     for node in _NODES:

@@ -5,11 +5,11 @@ import math
 
 import numpy as np
 
-from rands_core.choice import REQUESTED, ask
+from rands_core.basics.value_kinds import ErrorTarget, Number, Positive
+from rands_core.engine.requests import REQUESTED, ask
+from rands_core.engine.state import State
 from rands_core.errors import InputError
-from rands_core.parameters import ErrorTarget, Number, Positive
-from rands_core.rules import Settings, define
-from rands_core.state import State
+from rands_core.registry.declaration import Settings, define
 
 
 def rinott_constant(k: int, n0: int, pcs: float) -> float:

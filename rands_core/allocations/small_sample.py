@@ -9,10 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from rands_core.choice import argmax
-from rands_core.jit.compile import inline
-from rands_core.jit.lanes import WIDTH, larger, load, store, where
-from rands_core.measures import (
+from rands_core.engine.pair_measures import (
     WELCH,
     Approximation,
     enter_pairs,
@@ -20,22 +17,25 @@ from rands_core.measures import (
     measure_batch,
     opportunity_cost,
 )
+from rands_core.engine.ranking import argmax
+from rands_core.engine.state import State
+from rands_core.jit.compile import inline
+from rands_core.jit.lanes import WIDTH, larger, load, store, where
 from rands_core.numerics.elementary import log
-from rands_core.rules import define
-from rands_core.state import State
+from rands_core.registry.declaration import define
 
 
 @inline
 def _most_informative(state: State, value: Any, approximation: int) -> int:
-    gaps, nearest = state.weights, np.inf
+    gaps, nearest = state.work.weights, np.inf
     for i in range(state.k):
         gaps[i] = state.mean[state.best] - state.mean[i]
         nearest = min(nearest, np.inf if i == state.best else gaps[i])
     gaps[state.best] = nearest
-    batch = state.batch
+    batch = state.evidence.batch
     for at in range(0, state.k, WIDTH):
-        movement = load(state.error_var, at) * (state.tau / (load(state.n, at) + state.tau))
-        gap, u = larger(load(gaps, at), 0.0), load(state.inverse_dof, at)
+        movement = load(state.moments.error_var, at) * (state.tau / (load(state.n, at) + state.tau))
+        gap, u = larger(load(gaps, at), 0.0), load(state.moments.inverse_dof, at)
         enter_pairs(batch, at, gap, movement, 0.0, u, 0.0, approximation)
     measure_batch(batch, value, state.k, approximation)
     for at in range(0, state.k, WIDTH):

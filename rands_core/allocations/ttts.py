@@ -8,8 +8,8 @@ passing the leader, draw given that it does, and accept with probability 1/(riva
 import math
 from typing import Annotated
 
+from rands_core.basics.value_kinds import Number
 from rands_core.jit.compile import inline
-from rands_core.parameters import Number
 from rands_core.plugin import State, allocation, argmax, log_t_tail, normal, uniform
 
 

@@ -11,16 +11,17 @@ from typing import Any
 
 import numpy as np
 
-from rands_core.choice import REQUESTED, argmax, ask, share_among_top, stage_cost
-from rands_core.evidence import LL_WEIGHT, ZERO_ONE_WEIGHT, table_of, update_values
+from rands_core.engine.evidence_tables import LL_WEIGHT, ZERO_ONE_WEIGHT, table_of, update_values
+from rands_core.engine.pair_measures import WELCH, Approximation, enter_pairs, measure_batch
+from rands_core.engine.ranking import argmax
+from rands_core.engine.requests import REQUESTED, ask, share_among_top, stage_cost
+from rands_core.engine.state import State
 from rands_core.jit.calls import seldom
 from rands_core.jit.compile import inline, kernel
 from rands_core.jit.lanes import WIDTH, Lanes, four, gather, larger, where
-from rands_core.measures import WELCH, Approximation, enter_pairs, measure_batch
 from rands_core.numerics.elementary import exp
 from rands_core.numerics.student import Scaled, density
-from rands_core.rules import define
-from rands_core.state import State
+from rands_core.registry.declaration import define
 
 _TIE = 0.5  # in standard errors
 
@@ -42,34 +43,34 @@ def _zero_one_gamma(z: Lanes, u: Lanes, error: Lanes, approximation: int) -> Sca
 @inline
 def _weigh(state: State, i: int, gamma: float) -> None:
     """Set cᵢwᵢ."""
-    state.weights[i] = np.sqrt(state.var[i] * state.cost[i] * gamma)
+    state.work.weights[i] = np.sqrt(state.var[i] * state.cost[i] * gamma)
 
 
 @inline
 def _weigh_without_best(state: State, gamma: Any, rivals: int, approximation: int) -> None:
     """Once the best has left S, a rival's own uncertainty is all that a stage can reduce."""
-    batch = state.batch
+    batch = state.evidence.batch
     for at in range(0, rivals, WIDTH):
-        i = gather(state.members, four(at, rivals))
+        i = gather(state.work.members, four(at, rivals))
         gap = larger(state.mean[state.best] - gather(state.mean, i), 0.0)
-        var, u = gather(state.error_var, i), gather(state.inverse_dof, i)
+        var, u = gather(state.moments.error_var, i), gather(state.moments.inverse_dof, i)
         enter_pairs(batch, at, gap, var, 0.0, u, 0.0, approximation)
     measure_batch(batch, gamma, rivals, approximation)
     top = -np.inf
     for m in range(rivals):
         top = larger(batch.exponent[m], top)
     for m in range(rivals):
-        _weigh(state, state.members[m], exp(batch.exponent[m] - top) * batch.factor[m])
+        _weigh(state, state.work.members[m], exp(batch.exponent[m] - top) * batch.factor[m])
 
 
 @inline
 def _split(state: State, measure: int, gamma: Any, approximation: int, spend: float) -> int:
     table = table_of(state, measure, 0.0, 0.0, approximation)
     update_values(state, table, gamma)
-    best, members, weights = state.best, state.members, state.weights
-    rivals, with_best = state.pair_count, True  # S is members[:rivals], and perhaps the best
+    best, members, weights = state.best, state.work.members, state.work.weights
+    rivals, with_best = state.pairs.size, True  # S is members[:rivals], and perhaps the best
     for p in range(rivals):
-        members[p] = state.lower[p]
+        members[p] = state.pairs.lower[p]
         _weigh(state, members[p], table.value[p])
     while rivals + with_best > 1:
         pool, total_weight, total_gamma = spend, 0.0, 0.0
@@ -116,17 +117,17 @@ def _round(state: State, size: int, scale: float, spend: float) -> int:
     for i in range(state.k):
         state.scores[i] = -np.inf
     for m in range(size):
-        i = state.members[m]
-        share = scale * state.weights[i] / state.cost[i] - state.n[i]
+        i = state.work.members[m]
+        share = scale * state.work.weights[i] / state.cost[i] - state.n[i]
         whole = max(int(share), 0)
         ask(state, i, whole)
         spend -= whole * state.cost[i]
         state.scores[i] = share - whole
     for _ in range(size):
         i = argmax(state, state.scores)
-        if state.cost[i] <= spend * (1 + 1e-9) or state.request_count == 0:
+        if state.cost[i] <= spend * (1 + 1e-9) or state.plan.size == 0:
             ask(state, i, 1)
-            spend -= state.cost[i] * (state.pending[i] > 0)
+            spend -= state.cost[i] * (state.plan.pending[i] > 0)
         if spend <= 0.0:
             break
         state.scores[i] = -np.inf
@@ -158,14 +159,14 @@ def zero_one(state: State, allocation_approximation: Approximation = WELCH) -> i
 @define("allocation", needs_budget=True)
 def ll_two_stage(state: State, allocation_approximation: Approximation = WELCH) -> int:
     """LL with the whole budget spent in a second stage (Chick and Inoue 1998)."""
-    if state.stage > 1 or state.budget_left <= 0.0:
+    if state.stage > 1 or state.plan.budget_left <= 0.0:
         return REQUESTED
-    return _split_ll(state, allocation_approximation, state.budget_left)
+    return _split_ll(state, allocation_approximation, state.plan.budget_left)
 
 
 @define("allocation", needs_budget=True, aliases=("0-1 two-stage",))
 def zero_one_two_stage(state: State, allocation_approximation: Approximation = WELCH) -> int:
     """0-1 with the whole budget spent in a second stage (Chick and Inoue 1998)."""
-    if state.stage > 1 or state.budget_left <= 0.0:
+    if state.stage > 1 or state.plan.budget_left <= 0.0:
         return REQUESTED
-    return _split_zero_one(state, allocation_approximation, state.budget_left)
+    return _split_zero_one(state, allocation_approximation, state.plan.budget_left)

@@ -5,7 +5,7 @@ The public interface is the names in `__all__`.
 
 from typing import TYPE_CHECKING
 
-from rands_core.lazy import on_first_use
+from rands_core.basics.lazy_names import on_first_use
 
 if TYPE_CHECKING:
     from rands_core.evolution.generation import (

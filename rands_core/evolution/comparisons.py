@@ -6,9 +6,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from rands_core.choice import beats
+from rands_core.engine.ranking import beats
+from rands_core.engine.state import State
 from rands_core.jit.compile import inline, kernel
-from rands_core.state import State
 
 Systems = NDArray[np.int64]
 
@@ -16,10 +16,13 @@ Systems = NDArray[np.int64]
 @inline
 def _compare(state: State, better: int, worse: int) -> None:
     """Add a comparison to the set, unless another operator has done so."""
-    if state.listed[better * state.k + worse] != state.listing:
-        state.listed[better * state.k + worse] = state.listing
-        state.pair_count += 1
-        state.upper[state.pair_count - 1], state.lower[state.pair_count - 1] = better, worse
+    if state.pairs.listed[better * state.k + worse] != state.pairs.listing:
+        state.pairs.listed[better * state.k + worse] = state.pairs.listing
+        state.pairs.size += 1
+        state.pairs.upper[state.pairs.size - 1], state.pairs.lower[state.pairs.size - 1] = (
+            better,
+            worse,
+        )
 
 
 @kernel

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from rands_core.basics.value_kinds import Flag, Number, simplify
 from rands_core.errors import InputError
 from rands_core.evolution.operators import Operator, RandomSelection
 from rands_core.evolution.replacement import (
@@ -16,9 +17,8 @@ from rands_core.evolution.replacement import (
     candidates,
     count_survivors,
 )
-from rands_core.parameters import Flag, Number, simplify
-from rands_core.selection import Selection
-from rands_core.settings import COMMON, MAX_K_FOR_GOALS
+from rands_core.registry.combination import COMMON, MAX_K_FOR_GOALS
+from rands_core.selection.ask_tell import Selection
 
 _BY_SYSTEM = ("k", "goal", "seed", "costs", "variances")  # `Selection` keywords that are ours
 

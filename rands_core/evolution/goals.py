@@ -5,6 +5,8 @@ A goal is consulted whenever the order of the sample means changes, and lists th
 
 from typing import Annotated
 
+from rands_core.basics.value_kinds import Count, Number
+from rands_core.engine.state import State
 from rands_core.errors import InputError
 from rands_core.evolution.comparisons import (
     Systems,
@@ -14,9 +16,7 @@ from rands_core.evolution.comparisons import (
 )
 from rands_core.jit.compile import inline
 from rands_core.numerics.streams import GOAL, address, to_uniform
-from rands_core.parameters import Count, Number
-from rands_core.rules import Settings, define
-from rands_core.state import State
+from rands_core.registry.declaration import Settings, define
 
 TournamentSize = Annotated[int, Number(2, 1000, whole=True)]
 
@@ -24,14 +24,16 @@ TournamentSize = Annotated[int, Number(2, 1000, whole=True)]
 @define("goal")
 def best(state: State) -> int:
     """The best system: its comparison with each of the others."""
-    compare_top(state, state.order, 1)  # stage.py has a shorter way, which needs no sorting
+    compare_top(
+        state, state.pairs.order, 1
+    )  # next_stage.py has a shorter way, which needs no sorting
     return 0
 
 
 @define("goal")
 def ranking(state: State) -> int:
     """The order of all systems."""
-    compare_all(state, state.order)
+    compare_all(state, state.pairs.order)
     return 0
 
 
@@ -45,14 +47,14 @@ def _check_survivors(settings: Settings) -> None:
 @define("goal", check=_check_survivors)
 def top(state: State, survivors: Count) -> int:
     """The best `survivors` systems in any order, as in comma and plus replacement."""
-    compare_top(state, state.order, survivors)
+    compare_top(state, state.pairs.order, survivors)
     return 0
 
 
 @inline
 def _draw_seats(state: State, tournament: int, size: int, seats: int) -> Systems:
     """Distinct seats in the population; the same ones each time that the goal is consulted."""
-    key, chosen = address(address(state.key, GOAL), tournament), state.members
+    key, chosen = address(address(state.streams.key, GOAL), tournament), state.work.members
     for seat in range(seats):
         chosen[seat] = seat
     for entrant in range(size):
@@ -78,9 +80,9 @@ def steady_state(state: State, tournament_size: TournamentSize = 2) -> int:
         for seat in range(state.k):
             seated[seat] = seat
     for seat in range(population):  # one that comes back takes the seat of the one that goes
-        if seated[seat] == state.order[population]:
+        if seated[seat] == state.pairs.order[population]:
             seated[seat], seated[population] = seated[population], seated[seat]
-    compare_top(state, state.order, population)
+    compare_top(state, state.pairs.order, population)
     for tournament in range(2):
         entrants = _draw_seats(state, tournament, tournament_size, population)
         for entrant in range(tournament_size):
@@ -92,7 +94,7 @@ def steady_state(state: State, tournament_size: TournamentSize = 2) -> int:
 @define("goal", check=_check_tournament)
 def generational(state: State, tournament_size: TournamentSize = 2) -> int:
     """Keep the best system as the elite, and hold k tournaments."""
-    compare_top(state, state.order, 1)
+    compare_top(state, state.pairs.order, 1)
     for tournament in range(state.k):
         compare_tournament(state, _draw_seats(state, tournament, tournament_size, state.k))
     return 0

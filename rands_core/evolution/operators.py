@@ -10,10 +10,10 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from rands_core.basics.value_kinds import Flag, Kind, Number
+from rands_core.engine.state import State
 from rands_core.errors import InputError
 from rands_core.evolution.comparisons import Systems, compare_all, compare_top, compare_tournament
-from rands_core.parameters import Flag, Kind, Number
-from rands_core.state import State
 
 
 @dataclass(frozen=True)

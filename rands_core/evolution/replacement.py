@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from rands_core.basics.value_kinds import Choice, Number
+from rands_core.engine.state import State
 from rands_core.errors import InputError
 from rands_core.evolution.comparisons import compare_top
 from rands_core.evolution.operators import Draw
-from rands_core.parameters import Choice, Number
-from rands_core.state import State
 
 REPLACEMENTS = Choice(("plus", "comma", "complete", "elitist"))
 
@@ -67,7 +67,7 @@ class Decisions:
         self.comparisons: list[tuple[int, int]] = []
 
     def update(self, state: State) -> int:
-        size, order = len(self._seated), state.order
+        size, order = len(self._seated), state.pairs.order
         ranked = order[:size]
         # One who enters takes the seat of one who leaves, so other tournaments stay as they are.
         entering = np.setdiff1d(ranked, self._seated, assume_unique=True)
@@ -77,5 +77,7 @@ class Decisions:
             compare_top(state, ranked, 1)
         self.parents = self._draw.choose(state, self._seated, ranked)
         self.survivors = ranked.tolist()
-        self.comparisons = list(zip(state.upper.tolist(), state.lower.tolist(), strict=True))
+        self.comparisons = list(
+            zip(state.pairs.upper.tolist(), state.pairs.lower.tolist(), strict=True)
+        )
         return 0

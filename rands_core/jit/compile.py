@@ -10,7 +10,7 @@ import numba
 from filelock import FileLock
 from numba.extending import register_jitable
 
-from rands_core.jit.cache import cache_folder
+from rands_core.jit.cache import cache_folder, kernel_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,12 +25,16 @@ def checked(function: Function) -> Function:
     return register_jitable(error_model="numpy", boundscheck=True)(function)
 
 
-def kernel(function: Function) -> Function:
-    """Compiled on first use and cached on disk, whoever calls it."""
+def kernel(function: Function, *calls: Callable[..., Any]) -> Function:
+    """Compiled on first use and cached on disk, whoever calls it.
+
+    calls: any functions of this package that it calls, and that its module does not import.
+    """
+    folder = kernel_folder(*(each.__module__ for each in (function, *calls)))
     # Left unset, forceinline would be inherited from whichever caller is compiled first.
     dispatcher = numba.njit(error_model="numpy", no_cfunc_wrapper=True, forceinline=False)(function)
     # Numba reads this setting when caching is enabled; the user's own functions keep theirs.
-    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
+    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
         dispatcher.enable_caching()
     finally:

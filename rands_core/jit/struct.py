@@ -38,13 +38,16 @@ def _numba_type(kind: Any) -> Any:
 class _Field:
     """One word of a struct: a number, another struct, or the address of an array."""
 
+    words = 1
+
     def __init__(self, kind: Any, shape: tuple[str, ...], protected: bool) -> None:
         self.kind, self.shape, self.protected = kind, shape, protected
         self.is_number = not shape and not _is_struct(kind)
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name
-        self.word = [key for key, v in vars(owner).items() if isinstance(v, _Field)].index(name)
+        fields = _fields(owner)
+        self.word = sum(each.words for each in fields[: fields.index(self)])
 
     def numba_type(self, typing: Any) -> Any:
         element = _numba_type(self.kind)
@@ -76,6 +79,29 @@ class _Field:
         struct._words[self.word] = memory.ctypes.data
 
 
+class _Part(_Field):
+    """A struct laid out inside another, so that reaching its fields takes no further load."""
+
+    def __init__(self, kind: type["Struct"]) -> None:
+        super().__init__(kind, (), protected=False)
+        self.words = sum(each.words for each in _fields(kind))
+
+    def __set__(self, struct: Any, value: Any) -> None:
+        words = struct._words[self.word : self.word + self.words]
+        words[:] = value._words
+        value._words, value.address = words, words.ctypes.data
+        struct._held[self.name] = value
+
+
+def _fields(owner: type) -> list[_Field]:
+    return [value for value in vars(owner).values() if isinstance(value, _Field)]
+
+
+def part(kind: type["Struct"]) -> Any:
+    """A group of fields under one name, at no cost. The struct that is given moves into it."""
+    return _Part(kind)
+
+
 def field(kind: Any, *shape: str, protected: bool = False) -> Any:
     """A number or a struct; or an array of them, whose shape is held by the fields named.
 
@@ -94,7 +120,7 @@ class Struct:
         cls._numba_type_ = _StructType(cls)
 
     def __init__(self, **values: Any) -> None:
-        self._words = np.zeros(len(vars(type(self))), np.int64)
+        self._words = np.zeros(sum(each.words for each in _fields(type(self))), np.int64)
         self._held: dict[Any, Any] = {}
         self.lent = False
         self.address: int = self._words.ctypes.data
@@ -133,6 +159,8 @@ def _slot(builder: Any, struct: Any, found: _Field, machine_type: Any) -> Any:
 @lower_getattr_generic(_StructType)
 def _get(context: Any, builder: Any, kind: _StructType, struct: Any, name: str) -> Any:
     found = vars(kind.owner)[name]
+    if isinstance(found, _Part):
+        return _slot(builder, struct, found, _WORD)
     element = context.get_data_type(_numba_type(found.kind))
     value = builder.load(
         _slot(builder, struct, found, element.as_pointer() if found.shape else element)

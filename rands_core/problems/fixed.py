@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numpy.random import Generator
 
+from rands_core.basics.value_kinds import NON_NEGATIVE, Number, Parameter, PerSystem, Positive
 from rands_core.errors import InputError
-from rands_core.parameters import NON_NEGATIVE, Number, Parameter, PerSystem, Positive
-from rands_core.rules import Settings, define
+from rands_core.registry.declaration import Settings, define
 
 
 @define("problem", aliases=("slippage",))
@@ -48,4 +48,4 @@ def mdm(
     },
 )
 def explicit(mean: np.ndarray, sd: np.ndarray, rng: Generator) -> None:
-    """The means and variances that the grid lists."""  # procedure.py has filled them in
+    """The means and variances that the grid lists."""  # assembly.py has filled them in

@@ -10,11 +10,11 @@ from typing import Annotated
 import numpy as np
 from numpy.random import Generator
 
+from rands_core.basics.value_kinds import Number, Positive
 from rands_core.jit.compile import inline, kernel
 from rands_core.numerics.elementary import log
 from rands_core.numerics.streams import address, to_gamma, to_normal, to_uniform
-from rands_core.parameters import Number, Positive
-from rands_core.rules import Settings, define
+from rands_core.registry.declaration import Settings, define
 
 Shape = Annotated[float, Number(1, 1e9, above=True)]
 Side = Annotated[int, Number(0, 1, whole=True)]

@@ -1,1 +1,1 @@
-"""The built-in stopping rules. Every file here is found by itself: see catalog.py."""
+"""The built-in stopping rules. Every file here is found by itself: see registry/catalog.py."""

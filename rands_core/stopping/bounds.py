@@ -1,10 +1,14 @@
 """Stopping on a budget, or on a bound on the posterior loss (Schmidt 2007, section 2.2.1)."""
 
-from rands_core.evidence import probabilities, slepian_complement, total_opportunity_cost
-from rands_core.measures import WELCH, Approximation
-from rands_core.parameters import PROBABILITY, NonNegative, Number
-from rands_core.rules import define
-from rands_core.state import State
+from rands_core.basics.value_kinds import PROBABILITY, NonNegative, Number
+from rands_core.engine.evidence_tables import (
+    probabilities,
+    slepian_complement,
+    total_opportunity_cost,
+)
+from rands_core.engine.pair_measures import WELCH, Approximation
+from rands_core.engine.state import State
+from rands_core.registry.declaration import define
 
 
 @define("stopping", any_goal=True, rising=True, aliases=("S",))

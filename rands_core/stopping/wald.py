@@ -7,15 +7,15 @@ Hypothesis i says that system i leads all others by δ*. Its likelihood is taken
 
 import numpy as np
 
-from rands_core.choice import argmax, beats, tied_system
+from rands_core.basics.value_kinds import PROBABILITY, NonNegative
+from rands_core.engine.pair_measures import WELCH, Approximation, standardise
+from rands_core.engine.ranking import argmax, beats, tied_system
+from rands_core.engine.state import State
 from rands_core.jit.compile import inline, kernel
 from rands_core.jit.lanes import lane, lanes, larger
-from rands_core.measures import WELCH, Approximation, standardise
 from rands_core.numerics.elementary import exp, log
 from rands_core.numerics.student import density
-from rands_core.parameters import PROBABILITY, NonNegative
-from rands_core.rules import Settings, define
-from rands_core.state import State
+from rands_core.registry.declaration import Settings, define
 
 _IMPOSSIBLE = -1e6  # a log factor; a finite floor lets running sums take it out again
 
@@ -25,16 +25,16 @@ def _log_factors(
     state: State, i: int, j: int, delta_star: float, approximation: int
 ) -> tuple[float, float, float, float]:
     """The pair's log factors in fᵢ and in fⱼ; then both after a further stage for system i."""
-    if not state.error_var[i] + state.error_var[j] > 0.0:
+    if not state.moments.error_var[i] + state.moments.error_var[j] > 0.0:
         own, other = (0.0, _IMPOSSIBLE) if beats(state, i, j) else (_IMPOSSIBLE, 0.0)
         return own, other, own, other
     lead, more = state.mean[i] - state.mean[j], lanes(0.0, 0.0, state.tau, state.tau)
     z, u, _ = standardise(
         larger(delta_star - lanes(lead, -lead, lead, -lead), 0.0),
         state.var[i] / (state.n[i] + more),
-        state.error_var[j],
+        state.moments.error_var[j],
         1.0 / (state.dof[i] + more),
-        state.inverse_dof[j],
+        state.moments.inverse_dof[j],
         approximation,
     )
     exponent, factor = density(z, u)
@@ -47,7 +47,7 @@ def _update(state: State, delta_star: float, approximation: int) -> None:
     """Memory holds each log fᵢ, the count that it was computed at, and the k × k log factors."""
     memory, k = state.memory, state.k
     for i in range(k):
-        if memory[k + i] != state.count[i] or state.any_flat:
+        if memory[k + i] != state.count[i] or state.moments.any_flat:
             memory[i], memory[k + i] = 0.0, state.count[i]
             for j in range(k):
                 if j != i:
@@ -90,7 +90,7 @@ def wald_allocation(
     if tied >= 0:
         return tied
     _update(state, delta_star, allocation_approximation)
-    log_f, later = state.memory, state.weights
+    log_f, later = state.memory, state.work.weights
     now = _log_odds_against_best(state, log_f)
     for i in range(state.k):
         later[i] = 0.0

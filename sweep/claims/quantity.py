@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from sweep.report.measures import Z95
-from sweep.report.reach import samples_to_reach
+from sweep.analysis.measures import Z95
+from sweep.analysis.reach import samples_to_reach
 
 
 class Estimate(NamedTuple):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sweep.claims.claim import Claim, Group, Verdict
 from sweep.claims.quantity import Estimate
-from sweep.display import say, show_table
+from sweep.text.terminal import say, show_table
 
 _HEADER = ("source", "claim", "published", "ours", "95% interval", "verdict")
 

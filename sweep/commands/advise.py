@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from rands_core import Selection
-from rands_core.errors import InputError
-from rands_core.parameters import (
+from rands_core.basics.value_kinds import (
     NON_NEGATIVE,
     POSITIVE,
     Choice,
@@ -19,12 +18,13 @@ from rands_core.parameters import (
     PerSystem,
     simplify,
 )
-from sweep import arguments
-from sweep.data.layout import LAYOUTS, find_layout
-from sweep.data.systems import FEWEST, System, read_systems
-from sweep.data.table import read_table
-from sweep.display import say, show_table, warn
-from sweep.report.text import one_line
+from rands_core.errors import InputError
+from sweep.commands import arguments
+from sweep.text.formatting import one_line
+from sweep.text.terminal import say, show_table, warn
+from sweep.user_tables.layout import LAYOUTS, find_layout
+from sweep.user_tables.systems import FEWEST, System, read_systems
+from sweep.user_tables.table import read_table
 
 MAX_RUNS = 10_000_000  # to split
 MAX_REPLICATIONS = 900_000_000
@@ -92,7 +92,7 @@ def _read(options: dict[str, Any]) -> list[System]:
 
 
 def _advise(systems: list[System], options: dict[str, Any]) -> dict[str, Any]:
-    """As JSON. docs/advise.md lists the keys."""
+    """As JSON. docs/guides/advise.md lists the keys."""
     k, budget = len(systems), options["budget"]
     costs = options.get("costs") or [each.cost for each in systems if each.cost] or None
     if costs and len(costs) != k:

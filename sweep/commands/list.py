@@ -2,13 +2,13 @@
 
 import re
 
-from rands_core.catalog import Catalog, read_source
+from rands_core.basics.value_kinds import REQUIRED
 from rands_core.errors import unknown
-from rands_core.parameters import REQUIRED
-from rands_core.rules import Rule
-from sweep import arguments
-from sweep.display import show_table
+from rands_core.registry.catalog import Catalog, read_source
+from rands_core.registry.declaration import Rule
+from sweep.commands import arguments
 from sweep.grid.compose import as_list, shipped_grids
+from sweep.text.terminal import show_table
 
 _GRIDS = "Grids: python -m sweep +grid=NAME"
 _TITLES = {
@@ -22,7 +22,7 @@ _TITLES = {
 }
 
 
-def _grids_by_folder() -> dict[str, list[tuple[str, str]]]:
+def grids_by_folder() -> dict[str, list[tuple[str, str]]]:
     """The main grids are under the empty name; a paper's figures are in their own order."""
     folders: dict[str, list[tuple[str, str]]] = {}
     for name, summary in shipped_grids().items():
@@ -39,7 +39,7 @@ def _describe(rule: Rule) -> tuple[str, str, str]:
 
 def main(words: list[str]) -> bool:
     given = arguments.parse(words, ("paper", "plugins"), first="paper")
-    papers = _grids_by_folder()
+    papers = grids_by_folder()
     grids = papers.pop("")
     if "paper" in given:
         if (paper := str(given["paper"]).lower().rstrip("/")) not in papers:

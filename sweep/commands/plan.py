@@ -3,16 +3,16 @@
 import random
 import time
 
-from rands_core.parameters import Flag
-from rands_core.simulation import Simulation
+from rands_core.basics.value_kinds import Flag
+from rands_core.macroreps.cell_runner import Simulation
 from storage.folder import Folder
 from storage.index import scan
-from sweep import arguments
-from sweep.display import duration, percent, say, show_table, warn
+from sweep.commands import arguments
 from sweep.grid.compose import KEYS, compose
 from sweep.grid.expand import expand
-from sweep.missing import by_trajectory, missing_work, size, total_size
-from sweep.report.text import count_text
+from sweep.running.work_left import by_trajectory, missing_work, size, total_size
+from sweep.text.formatting import count_text
+from sweep.text.terminal import duration, percent, say, show_table, warn
 from workers.task import Work
 
 PILOT_SECONDS = 15.0

@@ -6,17 +6,18 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from rands_core.basics.value_kinds import Number
 from rands_core.errors import unknown
-from rands_core.parameters import Number
 from storage.folder import Folder
-from sweep import arguments, results
 from sweep.claims import fixed_instances, random_instances, table, tournaments, two_stage
 from sweep.claims.claim import Group, Verdict
 from sweep.claims.quantity import Line, Tables
-from sweep.display import say, warn
-from sweep.driver import run_grid
+from sweep.commands import arguments
 from sweep.grid.compose import CLUSTER_KEYS, Config, as_list, compose
 from sweep.grid.expand import expand
+from sweep.results import files
+from sweep.running.driver import run_grid
+from sweep.text.terminal import say, warn
 
 GROUPS = {
     group.name: group
@@ -74,5 +75,5 @@ def main(words: list[str]) -> bool:
     table.show(sections)
     say(f"Table:   {folder.name}/{MARKDOWN}")
     if parts:
-        say(f"Explore: {folder.name}/{results.PAGE}")
+        say(f"Explore: {folder.name}/{files.PAGE}")
     return all(each.verdict is not Verdict.MISS for _, outcomes in sections for each in outcomes)

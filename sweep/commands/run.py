@@ -1,9 +1,10 @@
 """Run a grid, or resume it."""
 
-from sweep import arguments, results
-from sweep.display import warn
+from sweep.commands import arguments
 from sweep.grid.compose import KEYS, compose
 from sweep.grid.expand import expand
+from sweep.results import files
+from sweep.text.terminal import warn
 
 
 def main(words: list[str]) -> bool:
@@ -11,8 +12,8 @@ def main(words: list[str]) -> bool:
     grid = expand(config)
     for notice in grid.notices:
         warn(notice)
-    from sweep.driver import run_grid
+    from sweep.running.driver import run_grid
 
     finished = run_grid(config, grid)
-    results.show_findings(finished.table, finished.folder)
+    files.show_findings(finished.table, finished.folder)
     return finished.complete

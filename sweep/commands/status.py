@@ -4,20 +4,21 @@ from collections import defaultdict
 
 from storage.index import scan
 from storage.lock import driver
-from sweep import arguments, results
-from sweep.display import duration, percent, say, show_table, warn
-from sweep.report.text import count_text
+from sweep.commands import arguments
+from sweep.results import files
+from sweep.text.formatting import count_text
+from sweep.text.terminal import duration, percent, say, show_table, warn
 
 _FAILURES_SHOWN = 20
 
 
 def main(words: list[str]) -> bool:
-    folder = results.named_folder(arguments.parse(words, ("out", "grid"), first="directory"))
-    plan = results.read_plan(folder)
+    folder = files.named_folder(arguments.parse(words, ("out", "grid"), first="directory"))
+    plan = files.read_plan(folder)
     index = scan(folder, set(plan["curve"].to_pylist()))
     total = left = unfinished = 0
     cpu_seconds: dict[str, float] = defaultdict(float)
-    for curve, thresholds, macroreps in results.wanted(plan):
+    for curve, thresholds, macroreps in files.wanted(plan):
         covers = list(index.covers(curve, thresholds, macroreps))
         lacking = sum(len(c.positions) * (stop - start) for c in covers for start, stop in c.gaps)
         total, left = total + len(thresholds) * macroreps, left + lacking
@@ -25,7 +26,7 @@ def main(words: list[str]) -> bool:
         for block in {block for cover in covers for block in cover.blocks}:
             cpu_seconds[block.node] += block.cpu_seconds
 
-    failures, running = results.read_failures(folder), driver(folder)
+    failures, running = files.read_failures(folder), driver(folder)
     state = f"running ({running})" if running else "incomplete" if left else "complete"
     say(f"{folder.name}: {state}")
     say(f"Done:   {percent(1 - left / total)}; {len(plan) - unfinished:,} of {len(plan):,} curves")
@@ -34,9 +35,9 @@ def main(words: list[str]) -> bool:
     for name, why in index.damaged.items():
         warn(f"{name} is damaged: {why}. The next run sets it aside and redoes its work.")
     if failures:
-        show_table("Failed cells", results.Failure._fields, failures[:_FAILURES_SHOWN])
+        show_table("Failed cells", files.Failure._fields, failures[:_FAILURES_SHOWN])
     if len(failures) > _FAILURES_SHOWN:
-        say(f"All are in {folder.name}/{results.FAILURES}.")
+        say(f"All are in {folder.name}/{files.FAILURES}.")
     if cpu_seconds:
         _show_shares(cpu_seconds)
     return not left

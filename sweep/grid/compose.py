@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from rands_core.basics.value_kinds import POSITIVE, Number
 from rands_core.errors import InputError, unknown
-from rands_core.parameters import POSITIVE, Number
-from sweep.grid.text import read_yaml
+from sweep.grid.yaml_text import read_yaml
 
 # conf/ is inside this package in a wheel, and beside it in a checkout.
 _PACKAGE = Path(__file__).parents[1]

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from rands_core.catalog import Catalog, read_source
-from rands_core.cell import Curve, make_curve
+from rands_core.basics.value_kinds import NON_NEGATIVE, Kind, Number, PerSystem
 from rands_core.errors import InputError, unknown
-from rands_core.parameters import NON_NEGATIVE, Kind, Number, PerSystem
-from rands_core.settings import COMMON, KINDS, Rules
+from rands_core.macroreps.cells import Curve, make_curve
+from rands_core.registry.catalog import Catalog, read_source
+from rands_core.registry.combination import COMMON, KINDS, Rules
 from sweep.grid.compose import Config, as_list
 from sweep.grid.thresholds import thresholds
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from rands_core.basics.value_kinds import POSITIVE, PROBABILITY, Choice, Flag, Number
 from rands_core.errors import InputError, unknown
-from rands_core.parameters import POSITIVE, PROBABILITY, Choice, Flag, Number
-from rands_core.rules import Settings
-from rands_core.settings import Rules
+from rands_core.registry.combination import Rules
+from rands_core.registry.declaration import Settings
 from sweep.grid.compose import as_list
 
 MAX_POINTS = 1000

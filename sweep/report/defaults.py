@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from sweep.report.curveset import CurveSet
-from sweep.report.measures import MEASURES, check_loss, check_measure, loss_band, target_scale
+from sweep.analysis.curveset import CurveSet
+from sweep.analysis.measures import MEASURES, check_loss, check_measure, loss_band, target_scale
+from sweep.analysis.reach import ranked
 from sweep.report.notation import is_built_in
-from sweep.report.reach import ranked
 
 READABLE = 8
 _ROUND_LOSSES = [float(f"{digit}e{power}") for power in range(-9, 9) for digit in (1, 2, 5)]

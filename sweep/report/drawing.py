@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from sweep.analysis.curveset import CurveSet
+from sweep.analysis.measures import FEW_ERRORS, loss_band, target_scale
 from sweep.report import notation
-from sweep.report.curveset import CurveSet
-from sweep.report.measures import FEW_ERRORS, loss_band, target_scale
 from sweep.report.style import MARKERS, Styles
-from sweep.report.text import progress_text
+from sweep.text.formatting import progress_text
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist

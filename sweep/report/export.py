@@ -7,17 +7,17 @@ from typing import Any
 
 import pyarrow as pa
 
+from sweep.analysis.criteria import criteria
+from sweep.analysis.curveset import CurveSet
+from sweep.analysis.loading import filter_rows
+from sweep.analysis.reach import Reach, reach
 from sweep.report import tables
-from sweep.report.criteria import criteria
-from sweep.report.curves import filter_rows
-from sweep.report.curveset import CurveSet
 from sweep.report.defaults import choose_question, readable_few
 from sweep.report.drawing import Drawing
 from sweep.report.figures import in_legend_order, paper_figure, styles_for
 from sweep.report.notation import differing, is_stated
-from sweep.report.reach import Reach, reach
 from sweep.report.style import Styles
-from sweep.report.text import file_safe, value_text
+from sweep.text.formatting import file_safe, value_text
 
 # Without a date in them, the same curves give the same bytes.
 _METADATA: dict[str, dict[str, None]] = {

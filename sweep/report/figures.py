@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
-from sweep.report.curves import filter_rows
-from sweep.report.curveset import CurveSet
+from sweep.analysis.curveset import CurveSet
+from sweep.analysis.loading import filter_rows
 from sweep.report.defaults import choose_question
 from sweep.report.drawing import Drawing
 from sweep.report.notation import differing

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import pyarrow as pa
 
-from sweep.report.criteria import criteria
-from sweep.report.curveset import CurveSet
+from sweep.analysis.criteria import criteria
+from sweep.analysis.curveset import CurveSet
+from sweep.analysis.reach import reach
 from sweep.report.defaults import choose_question
 from sweep.report.league import CRITERIA_HEADER, LEAGUE_HEADER, criteria_rows, league_rows
 from sweep.report.notation import assignments, plain, question_label
-from sweep.report.reach import reach
-from sweep.report.text import count_text, progress_text
+from sweep.text.formatting import count_text, progress_text
 
 MAX_ROWS = 12
 

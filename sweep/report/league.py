@@ -3,11 +3,11 @@
 import math
 from collections.abc import Sequence
 
-from sweep.report.criteria import Criteria
-from sweep.report.curveset import CurveSet
+from sweep.analysis.criteria import Criteria
+from sweep.analysis.curveset import CurveSet
+from sweep.analysis.reach import Note, Reach, describe, ranked
 from sweep.report.notation import Label, column_label, differing, join, procedure_label
-from sweep.report.reach import Note, Reach, describe, ranked
-from sweep.report.text import factor_text, samples_text
+from sweep.text.formatting import factor_text, samples_text
 
 NOTHING = "–"
 LEAGUE_HEADER = ["Procedure", "Samples", "95% interval", "Ratio to best", "Note"]

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sweep.report.curveset import CurveSet
-from sweep.report.text import latex_safe, one_line, value_text
+from sweep.analysis.curveset import CurveSet
+from sweep.text.formatting import latex_safe, one_line, value_text
 
 # Text and subscripts alternate, starting with text: ["OCBA", "LL", "(EOC", "Bonf", ")"].
 Label = list[str]

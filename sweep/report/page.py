@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from sweep.analysis.curveset import CurveSet
+from sweep.analysis.measures import FEW_ERRORS, MEASURES, Z95, loss_band, target_scale
+from sweep.analysis.reach import NOTES, reach
 from sweep.report import notation
-from sweep.report.curveset import CurveSet
 from sweep.report.defaults import choose_loss, choose_question, readable_few, typical_configuration
-from sweep.report.measures import FEW_ERRORS, MEASURES, Z95, loss_band, target_scale
-from sweep.report.reach import NOTES, reach
 from sweep.report.style import MARKERS, Styles
-from sweep.report.text import one_line, progress_text, value_text
+from sweep.text.formatting import one_line, progress_text, value_text
 
 # In order of use: each script may call those before it.
 _SCRIPTS = (

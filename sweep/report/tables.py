@@ -5,12 +5,12 @@ import io
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from sweep.report.criteria import Criteria
-from sweep.report.curveset import CurveSet
+from sweep.analysis.criteria import Criteria
+from sweep.analysis.curveset import CurveSet
+from sweep.analysis.reach import Reach, ranked, reach_table
 from sweep.report.league import CRITERIA_HEADER, LEAGUE_HEADER, criteria_rows, league_rows
 from sweep.report.notation import Label, assignments, join, latex, question_label
-from sweep.report.reach import Reach, ranked, reach_table
-from sweep.report.text import progress_text, spreadsheet_safe
+from sweep.text.formatting import progress_text, spreadsheet_safe
 
 _ROWS_A_PAGE = 22  # a tabular cannot break across pages
 _BREAK = r"\strut\\"

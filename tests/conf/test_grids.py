@@ -32,7 +32,7 @@ def test_each_expands_and_uses_all_of_its_keys(name, summary):
 
 
 def test_the_docs_list_the_grid_of_each_figure():
-    text = (ROOT / "docs" / "reproduce.md").read_text("utf-8").replace("\\*", "*")
+    text = (ROOT / "docs/generated/figure-grids.md").read_text("utf-8").replace("\\*", "*")
     listed = dict(re.findall(r"^\| `(\w+/fig[\d.]+)` \| (.*) \|$", text, re.MULTILINE))
     assert listed == {name: what for name, what in shipped_grids().items() if "/" in name}
     for prefix, figures in (("wsc2005/fig", 12), ("wsc2007/fig", 7), ("thesis/fig2.", 37)):

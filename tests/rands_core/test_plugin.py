@@ -9,9 +9,9 @@ from cells import make_cell, proportion_z, simulate
 from scipy import stats
 
 from rands_core import InputError, RuleError
-from rands_core.catalog import Catalog, read_source
-from rands_core.rules import Source
-from rands_core.simulation import Simulation
+from rands_core.macroreps.cell_runner import Simulation
+from rands_core.registry.catalog import Catalog, read_source
+from rands_core.registry.declaration import Source
 
 MDM = {"problem": "mdm", "k": 3, "delta": 0.5}
 PLAIN = "object()"  # a statement that Numba cannot compile

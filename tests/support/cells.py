@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from rands_core.catalog import Catalog
-from rands_core.cell import Cell, make_curve
-from rands_core.settings import Rules
-from rands_core.simulation import Simulation
+from rands_core.macroreps.cell_runner import Simulation
+from rands_core.macroreps.cells import Cell, make_curve
+from rands_core.registry.catalog import Catalog
+from rands_core.registry.combination import Rules
 
 
 def make_cell(stopping, seed=0, sources=(), **given):

@@ -1,6 +1,6 @@
 """Expanding grids in the test's own process."""
 
-from sweep import arguments
+from sweep.commands import arguments
 from sweep.grid.compose import KEYS, compose
 from sweep.grid.expand import expand
 

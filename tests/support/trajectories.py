@@ -6,9 +6,9 @@ import numba
 import numpy as np
 from cells import make_cell
 
+from rands_core.macroreps.cell_runner import Simulation
 from rands_core.numerics.streams import address, macrorep_key, to_normal
-from rands_core.rules import Source
-from rands_core.simulation import Simulation
+from rands_core.registry.declaration import Source
 
 SEEN = []
 _FIELDS = ("count", "n", "mean", "var", "dof", "cost", "pending", "true_mean", "true_sd")
@@ -16,7 +16,7 @@ _OBSERVER = Source(
     "observer.py",
     """
 import trajectories
-from rands_core.rules import define
+from rands_core.registry.declaration import define
 
 @define("stopping", rising=True, interpreted=True)
 def observer(state):

@@ -14,8 +14,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from rands_core.cell import Cell, Curve
-from rands_core.tally import TALLY
+from rands_core.macroreps.cells import Cell, Curve
+from rands_core.macroreps.tally import TALLY
 from workers import dispatch, task
 from workers.cluster import ClusterError
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from cells import make_cell
 from sweeps import ROOT
 
-from rands_core.simulation import Simulation
-from rands_core.tally import COUNTS
+from rands_core.macroreps.cell_runner import Simulation
+from rands_core.macroreps.tally import COUNTS
 from workers import task
 
 CELL = {"problem": "mdm", "k": 3, "delta": 0.5, "allocation": "equal"}

@@ -6,7 +6,7 @@ from rands_core.errors import InputError
 from rands_core.evolution.tournaments.adjustment import acceptance_steps
 from rands_core.evolution.tournaments.pair import Plan
 from rands_core.evolution.tournaments.selector import Selector, Target
-from rands_core.rules import Settings, define
+from rands_core.registry.declaration import Settings, define
 
 Design = tuple[Plan, Target]
 

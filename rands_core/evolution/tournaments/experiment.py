@@ -5,12 +5,12 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from rands_core.basics.value_kinds import Number
 from rands_core.evolution.tournaments.selector import Selector, Target
 from rands_core.jit.compile import ready
-from rands_core.parameters import Number
-from rands_core.rules import Function, Settings, define
-from rands_core.settings import Rules
-from rands_core.tally import TALLY, Tally
+from rands_core.macroreps.tally import TALLY, Tally
+from rands_core.registry.combination import Rules
+from rands_core.registry.declaration import Function, Settings, define
 
 Gamma = Annotated[float, Number(0, 0.5)]
 Select = Callable[[Target], Selector]

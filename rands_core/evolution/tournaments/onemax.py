@@ -5,15 +5,15 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rands_core.basics.value_kinds import Number
 from rands_core.errors import InputError
 from rands_core.evolution.tournaments.experiment import Experiment, Gamma, Select, experiment
 from rands_core.evolution.tournaments.selector import Selector, Target, hold
 from rands_core.jit.compile import inline, kernel
+from rands_core.macroreps.tally import Tally, record
 from rands_core.numerics.elementary import log, log1p
 from rands_core.numerics.streams import address, macrorep_key, to_uniform
-from rands_core.parameters import Number
-from rands_core.rules import Settings
-from rands_core.tally import Tally, record
+from rands_core.registry.declaration import Settings
 
 MAX_TOURNAMENTS = 1_000_000  # in one run, so that the square of its samples fits the tally
 

@@ -3,10 +3,10 @@
 from itertools import count, takewhile
 from typing import Annotated
 
+from rands_core.basics.value_kinds import Number
 from rands_core.evolution.tournaments.calibration import constant_error_limits
 from rands_core.evolution.tournaments.pair import FIRST_STAGE, MAX_SAMPLES, Plan
-from rands_core.parameters import Number
-from rands_core.rules import define
+from rands_core.registry.declaration import define
 
 # Within these ranges, MAX_SAMPLES is enough.
 Reference = Annotated[float, Number(0.1, 10)]

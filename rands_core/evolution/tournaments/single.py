@@ -3,12 +3,12 @@
 import math
 from typing import Annotated
 
+from rands_core.basics.value_kinds import Number, Positive
 from rands_core.evolution.tournaments.experiment import Experiment, Gamma, Select, experiment
 from rands_core.evolution.tournaments.selector import Selector, Target, hold
 from rands_core.jit.compile import kernel
+from rands_core.macroreps.tally import Tally, record
 from rands_core.numerics.streams import macrorep_key
-from rands_core.parameters import Number, Positive
-from rands_core.tally import Tally, record
 
 Difference = Annotated[float, Number(-1e6, 1e6)]
 

@@ -7,8 +7,8 @@ from scipy import stats
 from trajectories import noise
 
 from rands_core import InputError, rinott_constant
+from rands_core.macroreps.cell_runner import Simulation
 from rands_core.numerics.streams import COMMON
-from rands_core.simulation import Simulation
 
 MEAN, VARIANCE = np.array([0.0, 0.3, -0.5, 0.1, -0.2]), np.array([1, 2, 0.5, 1, 3])
 PROBLEM = {"problem": "explicit", "means": MEAN, "variances": VARIANCE, "delta_star": 0.4}

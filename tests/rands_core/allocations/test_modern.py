@@ -8,7 +8,7 @@ from cells import make_cell, proportion_z, simulate
 from scipy import integrate, optimize, special, stats
 from trajectories import final_state, noise, trajectory
 
-from rands_core.simulation import Simulation
+from rands_core.macroreps.cell_runner import Simulation
 
 MEAN, VARIANCE = np.array([1.0, 0.0, 0.3, -0.6]), np.array([1.0, 2.0, 0.5, 1.5])
 PROBLEM = {"problem": "explicit", "means": MEAN, "variances": VARIANCE, "n0": 20}

@@ -9,7 +9,7 @@ from cells import make_cell
 from scipy import integrate, special
 from trajectories import noise, trajectory
 
-from rands_core.simulation import Simulation
+from rands_core.macroreps.cell_runner import Simulation
 
 MEAN, VARIANCE = np.array([0.0, 0.4, -0.5, 0.1]), np.array([1, 2, 0.5, 4])
 PROBLEM = {"problem": "explicit", "means": MEAN, "variances": VARIANCE}

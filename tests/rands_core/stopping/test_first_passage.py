@@ -6,7 +6,7 @@ import pytest
 from cells import make_cell, simulate
 from trajectories import trajectory
 
-from rands_core.simulation import Simulation
+from rands_core.macroreps.cell_runner import Simulation
 
 RULES = ["eoc_bonf", "pgs_slep", "pcs_slep", "pcs_bonf", "wald"]
 RPI = {"problem": "rpi1", "k": 7, "eta": 2, "alpha": 2.5, "delta_star": 0.1}

@@ -93,7 +93,7 @@ def test_the_text(summary):
 
 def test_the_docs_show_the_real_output():
     out = run_advise(TABLE_2, "budget=100", "minimize=true", "allocation=zero_one")[1]
-    assert out in (TABLE_2.parents[1] / "docs" / "advise.md").read_text("utf-8")
+    assert out in (TABLE_2.parents[1] / "docs/guides/advise.md").read_text("utf-8")
 
 
 def test_names_stay_text(tmp_path):

@@ -4,7 +4,7 @@ import re
 
 from sweeps import ROOT
 
-from rands_core.catalog import Catalog
+from rands_core.registry.catalog import Catalog
 from sweep.cli import main
 from sweep.grid.compose import shipped_grids
 

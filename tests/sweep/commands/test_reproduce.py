@@ -43,7 +43,7 @@ def test_no_claim_is_missed_and_most_agree_already(reduced):
 
 
 def test_the_docs_list_the_same_claims(reduced):
-    documented = rows((ROOT / "docs" / "reproduce.md").read_text("utf-8"))
+    documented = rows((ROOT / "docs/generated/claims.md").read_text("utf-8"))
     assert [row[:3] for row in documented] == [row[:3] for row in reduced[1]]
 
 

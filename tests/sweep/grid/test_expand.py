@@ -6,7 +6,7 @@ from scipy import stats
 
 from sweep.cli import main
 from sweep.grid.expand import Grid
-from sweep.missing import by_trajectory
+from sweep.running.work_left import by_trajectory
 
 MDM = ("+grid=smoke", "grid.problem=mdm", "grid.eta=null", "grid.alpha=null")
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rands_core import InputError
-from sweep.grid.text import parse_yaml
+from sweep.grid.yaml_text import parse_yaml
 
 CLEAN = """\
 problem: [mdm, rpi1]

@@ -11,12 +11,12 @@ import pyarrow as pa
 import pytest
 from matplotlib.figure import Figure
 
-from sweep.report.criteria import criteria
-from sweep.report.curveset import CurveSet
+from sweep.analysis.criteria import criteria
+from sweep.analysis.curveset import CurveSet
+from sweep.analysis.reach import reach
 from sweep.report.figures import plot_efficiency
 from sweep.report.league import criteria_rows
 from sweep.report.page import render_page
-from sweep.report.reach import reach
 
 OFFLINE = [
     *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"),

@@ -5,8 +5,8 @@ import pytest
 from cells import make_cell, simulate
 
 from rands_core.errors import InputError
-from rands_core.simulation import Simulation
-from rands_core.tally import combine
+from rands_core.macroreps.cell_runner import Simulation
+from rands_core.macroreps.tally import combine
 
 LIMIT = 4  # standard errors
 

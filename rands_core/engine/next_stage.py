@@ -1,0 +1,87 @@
+"""What happens between two stages of samples. Sweeps and `Selection` both go through it."""
+
+import numpy as np
+
+from rands_core.engine.ranking import beats, find_best, set_best
+from rands_core.engine.requests import REQUESTED, ask
+from rands_core.engine.running_statistics import doubt_flat_systems
+from rands_core.engine.state import State
+from rands_core.jit.calls import Call, enter
+from rands_core.jit.compile import inline, kernel
+from rands_core.jit.struct import Struct, field
+
+
+class Procedure(Struct):
+    allocation = field(Call)
+    goal = field(Call)  # no rule: the goal is the best system
+
+
+@inline
+def consult(state: State, rule: Call) -> float:
+    state.work.running = rule.slot
+    return enter(rule.entry, state, rule, 0)
+
+
+@inline
+def _follow_best(state: State) -> None:
+    """Only a system that was sampled can have passed the best, unless that was the best itself."""
+    best = state.best
+    if state.stage == 1 or state.plan.pending[best]:
+        best = find_best(state)
+    else:
+        for i in state.plan.systems:
+            if beats(state, i, best) and (state.survivor_count == state.k or _survives(state, i)):
+                best = i
+    if state.stage == 1 or best != state.best:
+        set_best(state, best)
+
+
+@inline
+def _survives(state: State, i: int) -> bool:
+    for j in state.survivors:  # noqa: SIM110 (Numba has no generators here)
+        if i == j:
+            return True
+    return False
+
+
+@kernel
+def _follow_order(state: State, goal: Call) -> None:
+    """Sort the systems, and let the goal list its comparisons again if the order has changed."""
+    order, changed = state.pairs.order, state.stage == 1
+    for start in range(1, state.k):
+        i, place = order[start], start
+        while place and beats(state, i, order[place - 1]):
+            order[place] = order[place - 1]
+            place -= 1
+            changed = True
+        order[place] = i
+    state.best = order[0]
+    if changed:
+        state.pairs.size = 0
+        state.pairs.listing += 1
+        consult(state, goal)
+
+
+@inline
+def decide(state: State, procedure: Procedure) -> None:
+    """Take stock of a stage and plan the next. No request means that the procedure has ended.
+
+    Stopping rules are consulted afterwards, as they can reuse the allocation's evidence.
+    """
+    state.stage += 1
+    if state.moments.any_flat:
+        doubt_flat_systems(state)
+    if procedure.goal.entry:
+        _follow_order(state, procedure.goal)
+    else:
+        _follow_best(state)
+    state.plan.last_sampled = state.plan.systems[0] if state.plan.size == 1 else -1
+    for i in state.plan.systems:
+        state.plan.pending[i] = 0
+    state.plan.size = 0
+    state.streams.draws = state.stage << 32  # whatever the stopping rules have drawn
+    choice = consult(state, procedure.allocation)
+    if choice != REQUESTED:
+        if not (0 <= choice < state.k and choice == np.floor(choice)):
+            raise IndexError("an allocation must return a system from 0 to k - 1, or REQUESTED")
+        ask(state, int(choice), state.tau)

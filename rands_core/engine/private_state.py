@@ -1,0 +1,162 @@
+"""The parts of a `State` that only the engine and the built-in rules use."""
+
+from typing import Any
+
+import numpy as np
+
+from rands_core.jit.lanes import WIDTH
+from rands_core.jit.struct import Struct, field
+
+
+class Table(Struct):
+    """One measure of evidence for each comparison, kept between stages: see evidence_tables.py."""
+
+    measure = field(np.int64)
+    slack = field(np.float64)
+    least_gap = field(np.float64)
+    approximation = field(np.int64)
+
+    size = field(np.int64)
+    value = field(np.float64, "size")  # in units of e^shift
+    gain_upper = field(np.float64, "size")  # from a further stage for the better system
+    gain_lower = field(np.float64, "size")
+    exponent = field(np.float64, "size")
+    computed_for = field(np.int64, "size")  # the `Pairs.token` that each value belongs to
+    total = field(np.float64)
+    shift = field(np.float64)
+    unit = field(np.float64)  # e^shift
+    stage = field(np.int64)
+    has_gains = field(np.int64)
+
+
+class Batch(Struct):
+    """Comparisons on their way through a measure, in groups of lanes: see pair_measures.py."""
+
+    size = field(np.int64)
+    z = field(np.float64, "size")
+    u = field(np.float64, "size")
+    error = field(np.float64, "size")
+    exponent = field(np.float64, "size")
+    factor = field(np.float64, "size")
+
+
+class Memory(Struct):
+    size = field(np.int64)
+    words = field(np.float64, "size")
+    lasting = field(np.int64)  # kept between macro-replications, so it may only save time
+
+
+class Moments(Struct):
+    """What the means and variances are updated from: see running_statistics.py."""
+
+    k = field(np.int64)
+    squares = field(np.float64, "k")  # the sum of squared deviations
+    error_var = field(np.float64, "k")  # var / n
+    inverse_dof = field(np.float64, "k")
+    known_variance = field(np.int64)
+    any_flat = field(np.int64)  # whether some system's outputs may all be equal
+    prior_mean = field(np.float64)
+    prior_n = field(np.float64)
+    prior_squares = field(np.float64)
+    prior_dof = field(np.float64)
+
+
+class Streams(Struct):
+    """The addresses of this macro-replication's random numbers."""
+
+    k = field(np.int64)
+    key = field(np.int64)
+    of_system = field(np.int64, "k")
+    draws = field(np.int64)  # random numbers used by the allocation
+
+
+class Plan(Struct):
+    """The next stage, and the limits on it: see requests.py."""
+
+    k = field(np.int64)
+    size = field(np.int64)
+    systems = field(np.int64, "size")
+    pending = field(np.int64, "k")  # samples that each gets
+    last_sampled = field(np.int64)  # the last stage's system, if there was just one; else -1
+    budget_left = field(np.float64)  # after the next stage
+    samples_left = field(np.int64)
+    max_samples = field(np.int64)
+    censored = field(np.int64)  # whether `max_samples` has cut a request short
+    mean_cost = field(np.float64)
+    unequal_costs = field(np.int64)
+
+
+class Pairs(Struct):
+    """The comparisons that must be right: upper[p] seems better than lower[p]."""
+
+    k = field(np.int64)
+    size = field(np.int64)
+    upper = field(np.int64, "size")
+    lower = field(np.int64, "size")
+    token = field(np.int64, "size")  # changes when a pair's systems or counts do
+    stale = field(np.int64, "size")
+    token_stage = field(np.int64)
+    order = field(np.int64, "k")  # best first; kept only for goals other than the best
+    listed_size = field(np.int64)
+    listed = field(np.int64, "listed_size")  # [i·k + j]: the last listing that held (i, j)
+    listing = field(np.int64)
+
+
+class Evidence(Struct):
+    """The tables in use: see evidence_tables.py."""
+
+    size = field(np.int64)
+    room = field(np.int64)
+    tables = field(Table, "size")
+    batch = field(Batch)
+
+
+class Work(Struct):
+    """The rules' memories, and scratch space for the built-in ones."""
+
+    k = field(np.int64)
+    running = field(np.int64)  # the slot of the rule being consulted
+    slots = field(np.int64)
+    memories = field(Memory, "slots")
+    members = field(np.int64, "k")
+    weights = field(np.float64, "k")
+
+
+def padded(size: int, *names: str, kind: Any = np.float64) -> dict[str, Any]:
+    """An array of zeros for each name, with room for a last load of lanes."""
+    return {name: np.zeros(size + WIDTH, kind) for name in names}
+
+
+def new_parts(k: int, *, any_pairs: bool, tables: int) -> dict[str, Struct]:
+    """`any_pairs` makes room for all comparisons, not just the best's."""
+    pairs = k * (k - 1) // 2 if any_pairs else k - 1
+    return {
+        "moments": Moments(k=k, prior_dof=-1.0, **padded(k, "squares", "error_var", "inverse_dof")),
+        "streams": Streams(k=k, **padded(k, "of_system", kind=np.int64)),
+        "plan": Plan(k=k, mean_cost=1.0, **padded(k, "systems", "pending", kind=np.int64)),
+        "pairs": Pairs(
+            k=k,
+            listed_size=k * k * any_pairs,
+            listed=np.zeros(k * k * any_pairs, np.int64),
+            **padded(pairs, "upper", "lower", "token", "stale", kind=np.int64),
+            **padded(k, "order", kind=np.int64),
+        ),
+        "evidence": Evidence(
+            room=tables,
+            tables=[_new_table(pairs) for _ in range(tables)],
+            batch=Batch(
+                size=WIDTH * pairs, **padded(WIDTH * pairs, "z", "u", "error", "exponent", "factor")
+            ),
+        ),
+        "work": Work(
+            k=k, memories=[], **padded(k, "weights"), **padded(k, "members", kind=np.int64)
+        ),
+    }
+
+
+def _new_table(pairs: int) -> Table:
+    return Table(
+        size=pairs,
+        **padded(pairs, "computed_for", kind=np.int64),
+        **padded(pairs, "value", "gain_upper", "gain_lower", "exponent"),
+    )

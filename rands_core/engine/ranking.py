@@ -1,0 +1,111 @@
+"""Which system leads, with ties broken fairly, and which are still in the race."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rands_core.engine.state import State
+from rands_core.jit.calls import seldom
+from rands_core.jit.compile import inline, kernel
+from rands_core.jit.lanes import larger, smaller
+from rands_core.numerics.streams import TIES, address
+
+
+@inline
+def _wins_toss(state: State, i: int, j: int) -> bool:
+    """A random order of the systems. Index order would flatter rules on SC and MDM."""
+    key = address(state.streams.key, TIES)
+    return address(key, i) > address(key, j)
+
+
+@kernel
+def beats(state: State, i: int, j: int) -> bool:
+    """Whether system i ranks above system j."""
+    if state.mean[i] == state.mean[j]:
+        return _wins_toss(state, i, j)
+    return state.mean[i] > state.mean[j]
+
+
+@inline
+def find_best(state: State) -> int:
+    top, runner_up, leader = -np.inf, -np.inf, 0
+    for i in state.survivors:  # as in argmax
+        leader = i if state.mean[i] > top else leader
+        top, runner_up = larger(state.mean[i], top), larger(smaller(top, state.mean[i]), runner_up)
+    if top > runner_up:
+        return leader
+    best = -1
+    for i in state.survivors:
+        if state.mean[i] == top and (best < 0 or _wins_toss(state, i, best)):
+            best = i
+    return best
+
+
+@kernel
+def set_best(state: State, best: int) -> None:
+    """The goal of finding the best rests on its comparisons with each of the others."""
+    state.best, state.pairs.size, state.pairs.token_stage = best, state.k - 1, -1
+    for p in range(state.k - 1):
+        state.pairs.upper[p], state.pairs.lower[p] = best, p + (p >= best)
+    for table in state.evidence.tables:
+        table.stage = -1
+
+
+@inline
+def less_sampled(state: State, i: int, j: int) -> int:
+    if state.count[i] == state.count[j]:
+        return i if _wins_toss(state, i, j) else j
+    return i if state.count[i] < state.count[j] else j
+
+
+@kernel
+def argmax(state: State, scores: NDArray[np.float64]) -> int:
+    """The system with the largest score. Ties go to fewer samples, then to chance."""
+    top, runner_up, leader = -np.inf, -np.inf, 0
+    for i in range(state.k):  # with no branch for the CPU to guess
+        leader = i if scores[i] > top else leader
+        top, runner_up = larger(scores[i], top), larger(smaller(top, scores[i]), runner_up)
+    return leader if top > runner_up else _break_tie(state, scores, top)
+
+
+@kernel
+def _break_tie(state: State, scores: NDArray[np.float64], top: float) -> int:
+    seldom()
+    chosen = -1
+    for i in range(state.k):
+        if scores[i] == top:
+            chosen = i if chosen < 0 else less_sampled(state, i, chosen)
+    if chosen < 0:
+        raise ValueError("every score is NaN")
+    return chosen
+
+
+@kernel
+def tied_system(state: State) -> int:
+    """A system to sample because its mean ties with one it is compared to; else -1.
+
+    At a tie, as with 0/1 outputs, probability-based rules see no gain in sampling either
+    system, and would leave the tie unbroken for ever.
+    """
+    for p in range(state.pairs.size):
+        i, j = state.pairs.upper[p], state.pairs.lower[p]
+        gap = state.mean[i] - state.mean[j]
+        if gap * gap < 1e-18 * (state.moments.error_var[i] + state.moments.error_var[j]):
+            return less_sampled(state, i, j)
+    return -1
+
+
+@kernel
+def eliminate(state: State, i: int) -> None:
+    """Take system i out of `state.survivors`. The last survivor takes its place in that list."""
+    if state.pairs.listed_size:
+        raise ValueError("only the goal 'best' allows elimination")
+    last = state.survivor_count - 1
+    for position in range(last + 1):
+        if state.survivors[position] == i:
+            if last == 0:
+                raise ValueError("the last survivor cannot be eliminated")
+            state.survivors[position] = state.survivors[last]
+            state.survivor_count = last
+            if state.best == i:
+                set_best(state, find_best(state))
+            return

@@ -1,0 +1,97 @@
+"""Keeping the systems' means and variances up to date."""
+
+from rands_core.engine.requests import ask
+from rands_core.engine.state import State
+from rands_core.jit.calls import seldom
+from rands_core.jit.compile import inline, kernel
+from rands_core.numerics.streams import address
+from rands_core.numerics.student import NORMAL
+
+
+@inline
+def forget_evidence(state: State) -> None:
+    for table in state.evidence.tables:
+        table.stage = -1
+        for p in range(table.size):
+            table.computed_for[p] = -1
+
+
+@kernel
+def begin(state: State, key: int) -> None:
+    """Start the macro-replication whose random streams come from `key`."""
+    state.streams.key = key
+    state.total = state.stage = state.plan.size = state.plan.censored = 0
+    state.spent = 0.0
+    state.pairs.token_stage = -1
+    state.survivor_count = state.k
+    state.moments.any_flat = not state.moments.known_variance
+    state.plan.budget_left, state.plan.samples_left = state.budget, state.plan.max_samples
+    for i in range(state.k):
+        state.streams.of_system[i] = address(key, i)
+        state.survivors[i] = state.pairs.order[i] = i
+        state.count[i] = state.plan.pending[i] = 0
+        state.n[i], state.mean[i] = state.moments.prior_n, state.moments.prior_mean
+        state.moments.squares[i], state.dof[i] = (
+            state.moments.prior_squares,
+            state.moments.prior_dof,
+        )
+        if state.moments.known_variance:
+            state.var[i], state.dof[i] = state.true_sd[i] ** 2, 1.0 / NORMAL
+    for memory in state.work.memories:
+        for word in range(0 if memory.lasting else memory.size):
+            memory.words[word] = 0.0
+    for table in state.evidence.tables:
+        table.shift, table.unit = 0.0, 1.0
+    forget_evidence(state)
+
+
+@kernel
+def ask_first_stage(state: State) -> None:
+    for i in range(state.k):
+        ask(state, i, state.n0 - state.count[i])
+
+
+@inline
+def observe(state: State, i: int, output: float) -> None:
+    """Welford's update. Started from a normal-inverse-gamma prior, it is the conjugate update."""
+    count, n, dof = state.count[i], state.n[i] + 1.0, state.dof[i] + 1.0
+    inverse_n, inverse_dof = 1.0 / n, 1.0 / max(dof, 1.0)
+    deviation = output - state.mean[i]
+    mean = state.mean[i] + deviation * inverse_n
+    squares = state.moments.squares[i] + deviation * (output - mean)
+    var = state.var[i] if state.moments.known_variance else squares * inverse_dof
+    state.n[i], state.mean[i], state.moments.squares[i], state.dof[i] = n, mean, squares, dof
+    state.var[i], state.moments.error_var[i], state.moments.inverse_dof[i] = (
+        var,
+        var * inverse_n,
+        inverse_dof,
+    )
+    if state.width > 1:
+        state.recent[i, count & (state.width - 1)] = output
+    state.count[i] = count + 1
+    state.total += 1
+    state.spent += state.cost[i]
+
+
+@kernel
+def doubt_flat_systems(state: State) -> None:
+    """Give a variance to systems whose outputs have all been equal.
+
+    With rare events that is luck, and a variance of zero would starve the system. It is treated
+    as if one output had been off by the largest standard deviation seen. If no system varies,
+    the simulator is taken to be deterministic.
+    """
+    seldom()
+    largest, flat = 0.0, 0
+    for i in range(state.k):
+        if state.moments.squares[i] > 0.0:
+            largest = max(largest, state.var[i])
+        else:
+            flat += 1
+    state.moments.any_flat = flat > 0
+    if flat:
+        for i in range(state.k):
+            if not state.moments.squares[i] > 0.0:
+                state.var[i] = largest / state.n[i]
+                state.moments.error_var[i] = state.var[i] / state.n[i]
+        forget_evidence(state)

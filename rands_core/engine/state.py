@@ -1,0 +1,88 @@
+"""What rules see of a macro-replication in progress."""
+
+import numpy as np
+from numba.extending import overload_attribute
+from numpy.typing import NDArray
+
+from rands_core.engine.private_state import (
+    Evidence,
+    Moments,
+    Pairs,
+    Plan,
+    Streams,
+    Work,
+    new_parts,
+    padded,
+)
+from rands_core.jit.lanes import WIDTH
+from rands_core.jit.struct import Struct, field, part
+
+
+class State(Struct):
+    """The systems' statistics, for rules to read. Larger is better: a minimised output is negated.
+
+    With a prior, `n`, `mean`, `var` and `dof` are the posterior's, so that a rule needs no second
+    formula.
+    """
+
+    k = field(np.int64)
+    best = field(np.int64)  # the survivor with the largest mean
+    count = field(np.int64, "k", protected=True)  # samples drawn
+    n = field(np.float64, "k", protected=True)  # `count`, plus the prior's weight
+    mean = field(np.float64, "k", protected=True)
+    var = field(np.float64, "k", protected=True)  # of one output
+    dof = field(np.float64, "k", protected=True)  # degrees of freedom of `var`
+    cost = field(np.float64, "k", protected=True)  # of one sample
+    survivors = field(np.int64, "survivor_count", protected=True)  # the systems not eliminated
+    survivor_count = field(np.int64)
+    total = field(np.int64)  # samples drawn from all systems
+    spent = field(np.float64)  # their cost
+    budget = field(np.float64)  # infinite, except for rules that need one
+    stage = field(np.int64)  # 1 after the first stage
+    n0 = field(np.int64)
+    tau = field(np.int64)  # samples in a stage
+    scores = field(np.float64, "k")  # scratch space, for any rule to overwrite
+    true_mean = field(np.float64, "k", protected=True)  # NaN for a real simulator
+    true_sd = field(np.float64, "k", protected=True)
+    recent = field(np.float64, "k", "width", protected=True)  # if asked for
+    width = field(np.int64)  # a power of two: output j is in column j % width
+
+    # Private, and free to change.
+    moments = part(Moments)
+    streams = part(Streams)
+    plan = part(Plan)
+    pairs = part(Pairs)
+    evidence = part(Evidence)
+    work = part(Work)
+
+    @property
+    def memory(self) -> NDArray[np.float64]:
+        """The running rule's own numbers, zero at the start of a macro-replication."""
+        return _memory(self)
+
+
+def _memory(state):  # type: ignore[no-untyped-def]  # Numba compares its signature with the next
+    return state.work.memories[state.work.running].words[
+        :
+    ]  # a slice is an ordinary array: jit/arrays.py
+
+
+@overload_attribute(type(State._numba_type_), "memory", jit_options={"forceinline": True})
+def _compiled_memory(state):  # type: ignore[no-untyped-def]
+    return _memory if state == State._numba_type_ else None
+
+
+def new_state(k: int, *, any_pairs: bool, tables: int, width: int) -> State:
+    width = 1 << (width - 1).bit_length()
+    return State(
+        k=k,
+        **padded(k, "n", "mean", "var", "dof", "scores"),
+        **padded(k, "count", "survivors", kind=np.int64),
+        cost=np.ones(k + WIDTH),
+        true_mean=np.full(k, np.nan),
+        true_sd=np.full(k, np.nan),
+        budget=np.inf,
+        width=width,
+        recent=np.zeros((k, width)),
+        **new_parts(k, any_pairs=any_pairs, tables=tables),
+    )

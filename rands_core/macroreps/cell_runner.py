@@ -1,0 +1,166 @@
+"""Running macro-replications of a cell."""
+
+import functools
+import math
+import re
+from collections.abc import Iterator
+
+import numba
+import numpy as np
+
+from rands_core.errors import RuleError
+from rands_core.jit.compile import compile_once
+from rands_core.macroreps import sampling_loop as loop
+from rands_core.macroreps.cells import Cell, Curve
+from rands_core.macroreps.tally import TALLY, Tally
+from rands_core.registry.assembly import build_procedure, build_state
+from rands_core.registry.binding import Binder, compiled, describe
+from rands_core.registry.catalog import Catalog
+from rands_core.registry.combination import Rules
+from rands_core.registry.declaration import Settings
+
+catalog_of = functools.lru_cache(maxsize=64)(Catalog)
+_GLOBAL_RANDOM = re.compile(r"(?<![\w.])(np\.|numpy\.)?random\.(?!default_rng)[a-z_]+\(")
+
+Watched = tuple[Rules, Curve, int]  # with the first of the curve's rows in the cell's tally
+
+
+@functools.cache
+def _compile_loop() -> None:
+    compile_once(loop.run, (loop.Trial._numba_type_, numba.int64, numba.int64, numba.int64))
+
+
+class _Pass:
+    """One trajectory. With a threshold, the procedure runs until it ends by itself."""
+
+    def __init__(
+        self, watched: list[Watched], seed: int, threshold: float | None, interpret: bool = False
+    ) -> None:
+        self._arguments, self._seed = (watched, seed, threshold), seed
+        rules, settings = watched[0][0], watched[0][1].settings
+        if threshold is not None:
+            settings = {**settings, "threshold": threshold}
+        state = build_state(rules, settings, len(watched))
+        self._binder = binder = Binder(state, interpret=interpret)
+        self._rows: list[np.ndarray] = []
+        monitors = [self._monitor(*each, threshold) for each in watched]
+        assert rules.problem
+        self._trial = loop.Trial(
+            state=state,
+            procedure=build_procedure(binder, rules, settings),
+            monitor_count=len(monitors),
+            monitors=monitors,
+            model=loop.Model(
+                problem=binder.bind(rules.problem, settings),
+                sampler=binder.bind(rules.problem.sampler, settings),
+                simulates=rules.problem.simulates,
+                sign=-1 if rules.problem.minimize else 1,
+                own_weight=math.sqrt(1 - settings["correlation"]),
+                common_weight=math.sqrt(settings["correlation"]),
+                generator_size=len(binder.generator_words),
+                generator=binder.generator_words,
+            ),
+        )
+        _compile_loop()
+
+    def _monitor(self, rules: Rules, curve: Curve, row: int, only: float | None) -> loop.Monitor:
+        rising = rules.stopping.rising and only is None
+        order = np.arange(len(curve.thresholds))[:: 1 if rising else -1]
+        if only is not None:
+            order = np.array([curve.thresholds.index(only)])
+        self._rows.append(row + order)
+        return loop.Monitor(
+            rule=self._binder.bind(rules.stopping if only is None else None, curve.settings),
+            sign=-1 if rising else 1,
+            tolerance=curve.settings["pbs_delta"] * (1 + 1e-12),  # 3 × 0.2 is not above 0.6
+            size=len(order),
+            thresholds=np.array(curve.thresholds)[order],
+            tally=np.zeros(len(order), TALLY),
+        )
+
+    def run(self, start: int, stop: int, tally: Tally) -> None:
+        for monitor in self._trial.monitors:
+            monitor.tally[:] = 0
+        try:
+            with self._binder.reporting():
+                loop.run(self._trial, self._seed, start, stop)
+        except RuleError:
+            raise
+        except Exception as error:
+            raise self._explain(error, tally) from error
+        for rows, monitor in zip(self._rows, self._trial.monitors, strict=True):
+            tally[rows] = monitor.tally
+
+    def _explain(self, error: Exception, tally: Tally) -> RuleError:
+        """Compiled code has no line numbers, so a user's rule goes through it again in Python."""
+        trial = self._trial
+        rule = self._binder.rules[trial.state.work.running]
+        assert rule
+        if rule.source and not self._binder.interpret:
+            _Pass(*self._arguments, interpret=True).run(trial.macrorep, trial.macrorep + 1, tally)
+        where = f"macro-replication {trial.macrorep}"
+        if rule.kind == "sampler":
+            system = trial.model.system
+            where = f"system {system}, replication {trial.state.count[system] + 1}, {where}"
+        return RuleError(f"{describe(rule, error)} ({where})")
+
+
+def _needs_own_pass(rules: Rules, settings: Settings) -> bool:
+    """Whether the threshold changes the trajectory. A budget does if it can cut a stage short."""
+    uneven = rules.allocation.needs_budget or settings["tau"] > 1 or bool(settings["costs"])
+    return rules.allocation.stops_itself or (rules.has_budget and uneven)
+
+
+class Simulation:
+    """A cell, compiled and ready to run. Its tallies have a row for each curve and threshold."""
+
+    def __init__(self, cell: Cell) -> None:
+        catalog, self._seed = catalog_of(cell.sources), cell.seed
+        self._watched: list[Watched] = []
+        self.rows = 0
+        for curve in cell.curves:
+            self._watched.append((Rules.named(catalog, curve.settings), curve, self.rows))
+            self.rows += len(curve.thresholds)
+        problem = self._watched[0][0].problem
+        runner = problem.runner if problem else None
+        self._passes = [] if runner else list(self._plan())
+        self._runs = [  # one for each row
+            runner(rules, {**curve.settings, "threshold": threshold}, self._seed)
+            for rules, curve, _ in self._watched
+            for threshold in curve.thresholds
+            if runner
+        ]
+
+    def _plan(self) -> Iterator[_Pass]:
+        by_threshold: dict[float | None, list[Watched]] = {}
+        for each in self._watched:
+            rules, curve, _ = each
+            for key in curve.thresholds if _needs_own_pass(rules, curve.settings) else [None]:
+                by_threshold.setdefault(key, []).append(each)
+        for threshold, watched in by_threshold.items():
+            yield _Pass(watched, self._seed, threshold)
+
+    def run(self, start: int, stop: int) -> Tally:
+        """The sums over macro-replications start, ..., stop - 1."""
+        tally = np.zeros(self.rows, TALLY)
+        for each in self._passes:
+            each.run(start, stop, tally)
+        for row, run in enumerate(self._runs):
+            run(start, stop, tally[row : row + 1])
+        return tally
+
+    def notices(self) -> set[str]:
+        """Which of the user's rules run as plain Python, or cannot be reproduced."""
+        used = {r for rules, _, _ in self._watched for r in rules.present}
+        used |= {rule.sampler for rule in used if rule.sampler}
+        unseeded = {
+            f"{rule.source.path} calls {call[0]}...), which ignores the seed, so no run can "
+            "be reproduced. Use uniform(state) and normal(state), or a problem's rng."
+            for rule in used
+            if rule.source and (call := _GLOBAL_RANDOM.search(rule.source.text))
+        }
+        return unseeded | {
+            f"{rule.name} in {rule.source.path} runs as plain Python, which is slower: {reason}"
+            for rule in used
+            if rule.source and isinstance(reason := compiled(rule), str)
+        }

@@ -1,0 +1,140 @@
+"""The sampling loop: one trajectory, watched by every threshold of every stopping rule."""
+
+import math
+
+import numpy as np
+
+from rands_core.engine.next_stage import Procedure, consult, decide
+from rands_core.engine.running_statistics import ask_first_stage, begin, observe
+from rands_core.engine.state import State
+from rands_core.jit.calls import Call, enter
+from rands_core.jit.compile import inline, kernel
+from rands_core.jit.struct import Struct, field
+from rands_core.macroreps.tally import TALLY, record
+from rands_core.numerics.streams import COMMON, INSTANCE, address, macrorep_key, move, to_normal
+
+
+class Model(Struct):
+    """Where the outputs come from."""
+
+    problem = field(Call)
+    sampler = field(Call)  # no rule: normal noise
+    simulates = field(np.int64)
+    sign = field(np.float64)  # -1 to minimise
+    own_weight = field(np.float64)  # of a system's own noise, and of the noise that all share
+    common_weight = field(np.float64)
+    generator_size = field(np.int64)
+    generator = field(np.int64, "generator_size")
+    system = field(np.int64)  # the one last simulated
+
+
+class Monitor(Struct):
+    """A stopping rule and its thresholds, in the order in which they are passed."""
+
+    rule = field(Call)  # no rule: wait for the procedure to end
+    sign = field(np.float64)  # -1 for a measure that rises
+    tolerance = field(np.float64)  # a loss above it is bad
+    size = field(np.int64)
+    thresholds = field(np.float64, "size")
+    tally = field(TALLY, "size")
+    passed = field(np.int64)
+
+
+class Trial(Struct):
+    state = field(State)
+    model = field(Model)
+    procedure = field(Procedure)
+    monitor_count = field(np.int64)
+    monitors = field(Monitor, "monitor_count")
+    macrorep = field(np.int64)
+
+
+@inline
+def _draw_instance(state: State, model: Model, key: int) -> None:
+    move(model.generator, address(key, INSTANCE))
+    consult(state, model.problem)
+    for i in range(state.k):
+        sd = state.true_sd[i]
+        left_out = math.isnan(sd) and model.simulates and not state.moments.known_variance
+        if not (math.isfinite(state.true_mean[i]) and (0.0 <= sd < 1e100 or left_out)):
+            raise ValueError("every system needs a finite mean, and an sd from 0 to 1e100")
+        state.true_mean[i] *= model.sign
+
+
+@inline
+def _output(state: State, model: Model, i: int) -> float:
+    bits = address(state.streams.of_system[i], state.count[i])
+    if model.sampler.entry:
+        move(model.generator, bits)
+        model.system, state.work.running = i, model.sampler.slot
+        noise = model.sign * enter(model.sampler.entry, state, model.sampler, i)
+        if not abs(noise) < 1e150:
+            raise FloatingPointError("an output is NaN, infinite or beyond 1e150")
+        if model.simulates:
+            return noise
+    else:
+        noise = to_normal(bits)
+    if model.common_weight:
+        common = to_normal(address(address(state.streams.key, COMMON), state.count[i]))
+        noise = model.own_weight * noise + model.common_weight * common
+    return state.true_mean[i] + state.true_sd[i] * noise
+
+
+@kernel
+def _losses(state: State, procedure: Procedure) -> tuple[float, float]:
+    """The true opportunity cost of stopping now, and the largest gap that is misjudged."""
+    truth, loss, worst = state.true_mean, 0.0, 0.0
+    if procedure.goal.entry:
+        for p in range(state.pairs.size):
+            gap = max(truth[state.pairs.lower[p]] - truth[state.pairs.upper[p]], 0.0)
+            loss, worst = loss + gap, max(worst, gap)
+        return loss, worst
+    for i in range(state.k):
+        worst = max(worst, truth[i] - truth[state.best])
+    return worst, worst
+
+
+@inline
+def _watch(state: State, procedure: Procedure, monitor: Monitor) -> None:
+    """Record the thresholds that this stage passes; all that are left, if it is the last."""
+    measure = np.inf
+    if monitor.rule.entry:
+        measure = monitor.sign * consult(state, monitor.rule)
+        if math.isnan(measure):
+            raise ValueError("a stopping rule returned NaN")
+    ended = state.plan.size == 0
+    if ended or measure <= monitor.sign * monitor.thresholds[monitor.passed]:
+        loss, worst = _losses(state, procedure)
+        bad = worst > monitor.tolerance
+        while monitor.passed < monitor.size:
+            reached = measure <= monitor.sign * monitor.thresholds[monitor.passed]
+            if not (reached or ended):
+                break
+            censored = state.plan.censored and not reached
+            record(monitor.tally[monitor.passed], state.total, state.spent, loss, bad, censored)
+            monitor.passed += 1
+
+
+@kernel
+def run(trial: Trial, seed: int, start: int, stop: int) -> None:
+    """Add macro-replications start, ..., stop - 1 to the monitors' tallies."""
+    state, model, procedure = trial.state, trial.model, trial.procedure
+    for macrorep in range(start, stop):
+        trial.macrorep = macrorep
+        key = macrorep_key(seed, macrorep)
+        _draw_instance(state, model, key)
+        begin(state, key)
+        ask_first_stage(state)
+        for monitor in trial.monitors:
+            monitor.passed = 0
+        watching = True
+        while watching:
+            for i in state.plan.systems:
+                for _ in range(state.plan.pending[i]):
+                    observe(state, i, _output(state, model, i))
+            decide(state, procedure)
+            watching = False
+            for monitor in trial.monitors:
+                if monitor.passed < monitor.size:
+                    _watch(state, procedure, monitor)
+                    watching |= monitor.passed < monitor.size

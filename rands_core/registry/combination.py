@@ -1,0 +1,173 @@
+"""Which settings apply to a combination of rules, and whether their values fit together."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from rands_core.basics.value_kinds import (
+    NON_NEGATIVE,
+    POSITIVE,
+    REQUIRED,
+    Flag,
+    Number,
+    Parameter,
+    PerSystem,
+)
+from rands_core.errors import InputError
+from rands_core.registry.catalog import Catalog
+from rands_core.registry.declaration import Rule, Settings
+
+MAX_K = 10_000
+MAX_K_FOR_GOALS = 500
+MAX_MEMORY = 2**24  # numbers, for one rule
+KINDS = ("problem", "goal", "allocation", "stopping")
+
+COMMON = {
+    "k": Parameter(Number(2, MAX_K, whole=True)),
+    "n0": Parameter(Number(3, 100_000, whole=True), 6),
+    "prior": Parameter(Flag(), False),
+    "known_variance": Parameter(Flag(), False),
+    "correlation": Parameter(Number(0, 1), 0.0),
+    "costs": Parameter(PerSystem(POSITIVE), None),
+    "tau": Parameter(Number(1, 1_000_000, whole=True), 1),
+    "max_samples": Parameter(Number(1, 1e9, whole=True), 100_000),
+    "delta_star": Parameter(NON_NEGATIVE, 0.0),
+    "pbs_delta": Parameter(NON_NEGATIVE, 0.0),
+}
+
+
+@dataclass(frozen=True)
+class Rules:
+    """The four rules of a curve. A procedure that stops itself is also its `stopping`."""
+
+    problem: Rule | None  # None for a user's simulator
+    goal: Rule
+    allocation: Rule
+    stopping: Rule
+
+    @classmethod
+    def named(cls, catalog: Catalog, settings: Settings) -> "Rules":
+        return cls(*(catalog.find(kind, settings[kind]) for kind in KINDS))
+
+    @property
+    def present(self) -> list[Rule]:
+        return [rule for rule in (self.problem, self.goal, self.allocation, self.stopping) if rule]
+
+    @property
+    def has_budget(self) -> bool:
+        return self.stopping.name == "budget" and not self.stopping.source
+
+    def conflict(self) -> str | None:
+        """Why these rules do not go together, if they do not."""
+        allocation, stopping = self.allocation, self.stopping
+        family = self.problem.family if self.problem else "selection"
+        for rule in (allocation, stopping):
+            if rule.family != family:
+                return f"{rule.name} is for {rule.family} problems, not for {family} ones"
+            if self.goal.name != "best" and not (rule.any_goal or rule.source):
+                return f"{rule.name} only selects the best, and has no form for {self.goal.name}"
+        for rule in (allocation, stopping):
+            if rule.stops_itself and allocation is not stopping:
+                return f"{rule.name} stops itself: name it as both allocation and stopping rule"
+        if allocation.needs_budget and not self.has_budget:
+            return f"{allocation.name} plans for a budget: use it with the stopping rule budget"
+        if allocation.needs_truth and not self.problem:
+            return f"{allocation.name} needs the true means, which only a test problem has"
+        return None
+
+    @cached_property
+    def parameters(self) -> dict[str, Parameter]:
+        """The settings that can change these rules' results."""
+        problem, allocation = self.problem, self.allocation
+        applies = dict.fromkeys(COMMON, True) | {
+            "k": not (problem and problem.k),
+            "prior": allocation.bayesian and bool(problem and problem.prior),
+            "correlation": bool(problem and not problem.simulates),
+            "tau": not (allocation.stops_itself or allocation.needs_budget),
+            "delta_star": False,
+        }
+        found = {key: COMMON[key] for key in COMMON if applies[key]}
+        if problem and problem.runner:
+            found = {}
+        for rule in self.present:
+            for key, parameter in rule.parameters.items():
+                if key in KINDS or (key in COMMON and key != "delta_star") or key in _RESERVED:
+                    raise InputError(
+                        f"{rule.name} has a parameter '{key}', which is taken: rename it."
+                    )
+                if key in found and found[key].default != parameter.default:
+                    raise InputError(
+                        f"{rule.name} shares the parameter '{key}' with another rule, but not its "
+                        "default. Rename it."
+                    )
+                found[key] = parameter
+        return found
+
+    @cached_property
+    def defaults(self) -> dict[str, Any]:
+        return {key: parameter.default for key, parameter in (COMMON | self.parameters).items()}
+
+    def complete(self, given: Settings) -> dict[str, Any]:
+        """All settings, from parsed values of some of `parameters`; checked against each other."""
+        settings = self.defaults | dict(given) | self._names
+        for key in self.parameters:
+            if settings[key] is REQUIRED:
+                user = next((rule for rule in self.present if key in rule.parameters), self.problem)
+                kind = self.parameters[key].kind
+                raise InputError(f"{user.name if user else 'This'} needs {key}: set it to {kind}.")
+        if self.problem and self.problem.k:
+            settings["k"] = COMMON["k"].kind.parse("k", self.problem.k(settings))
+        self._check(settings)
+        return settings
+
+    @cached_property
+    def _names(self) -> dict[str, str]:
+        return {kind: rule.name for kind in KINDS if (rule := getattr(self, kind))}
+
+    def _check(self, settings: Settings) -> None:
+        k = settings["k"]
+        for key, value in settings.items():
+            if isinstance(value, tuple) and len(value) != k:
+                raise InputError(f"{key} has {len(value)} numbers, but there are {k} systems.")
+        if k * settings["n0"] > settings["max_samples"]:
+            raise InputError(
+                f"The first stage, k·n0 = {k * settings['n0']:,}, is over max_samples = "
+                f"{settings['max_samples']:,}. Raise max_samples."
+            )
+        if settings["goal"] != "best" and k > MAX_K_FOR_GOALS:
+            raise InputError(f"The goal {settings['goal']} takes k up to {MAX_K_FOR_GOALS}.")
+        for rule in self.present:
+            if rule.check:
+                rule.check(settings)
+            if rule.memory and not 0 <= rule.memory(settings) <= MAX_MEMORY:
+                raise InputError(
+                    f"{rule.name} needs more memory at k = {k} than the limit of "
+                    f"{MAX_MEMORY:,} numbers. Lower k."
+                )
+
+    def check_budgets(self, settings: Settings, lowest: float, highest: float) -> None:
+        costs = settings["costs"]
+        first_stage = settings["n0"] * (sum(costs) if costs else settings["k"])
+        if lowest < first_stage * (1 - 1e-12):
+            raise InputError(
+                f"A budget of {lowest:g} is below the first stage, which takes {first_stage:g} "
+                f"(k = {settings['k']}, n0 = {settings['n0']}). Raise the budget or lower n0."
+            )
+        if not costs and highest > settings["max_samples"]:
+            raise InputError(
+                f"A budget of {highest:g} is over max_samples = {settings['max_samples']:,}. "
+                "Raise max_samples."
+            )
+
+    def threshold_kind(self, settings: Settings) -> Number:
+        if self.has_budget and not settings["costs"]:
+            return Number(1, whole=True)
+        return self.stopping.thresholds
+
+
+# Keys of a grid and columns of the curves table, which a rule's parameter would overwrite.
+_RESERVED = {
+    *("curve", "seed", "macroreps", "macroreps_planned", "parts", "plugins", "defaults"),
+    *("uses_delta_star", "mean_n", "mean_n_se", "mean_cost", "eoc", "eoc_se", "censored"),
+    *("pics", "pics_low", "pics_high", "pbs", "pbs_low", "pbs_high"),
+}

@@ -1,0 +1,130 @@
+"""Declaring an allocation, a stopping rule, a problem or a goal. plugin.py has the contract."""
+
+import inspect
+import typing
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from rands_core.basics.value_kinds import POSITIVE, REQUIRED, Choice, Flag, Number, Parameter
+from rands_core.errors import InputError
+from rands_core.jit.compile import checked, inline
+
+Settings = Mapping[str, Any]
+Function = Callable[..., Any]
+
+_LEADING = {"problem": ("mean", "sd", "rng"), "sampler": ("i", "rng")}
+_PLAIN = {bool: Flag(), int: Number(-1e15, 1e15, whole=True), float: Number()}
+
+
+@dataclass(frozen=True)
+class Source:
+    """A user's file, as text so that it travels to the workers."""
+
+    path: str
+    text: str
+
+
+@dataclass(eq=False)
+class Rule:
+    """A function, and what the rest of the package must know to call it."""
+
+    kind: str
+    function: Function
+    name: str = ""
+    version: int | str = 1  # raise it when the rule's results change
+    aliases: tuple[str, ...] = ()  # the papers' spellings
+    family: str = "selection"  # only rules of one family go together
+    source: Source | None = None
+    check: Callable[[Settings], None] | None = None  # raises InputError
+    memory: Callable[[Settings], int] | None = None
+    lasting_memory: bool = False
+    interpreted: bool = False  # never compiled
+    constants: Mapping[str, Callable[[Settings], float]] = field(default_factory=dict)
+    any_goal: bool = False
+    # Allocations
+    needs_budget: bool = False
+    needs_truth: bool = False
+    needs_outputs: bool = False  # reads `state.recent`
+    bayesian: bool = True
+    # Stopping rules, and allocations that stop themselves
+    target: str | None = None
+    thresholds: Number = POSITIVE
+    rising: bool = False
+    # Problems
+    k: Callable[[Settings], int] | None = None
+    prior: Callable[[Settings], tuple[float, float, float]] | None = None  # μ₀, η, α
+    sampler: "Rule | None" = None
+    simulates: bool = False  # the sampler gives whole outputs, not noise
+    minimize: bool = False
+    extra: Mapping[str, Parameter] = field(default_factory=dict)  # besides its arguments
+    # In place of the sampling loop: (rules, settings, seed) -> a function of (start, stop, tally)
+    runner: Function | None = None
+
+    def __post_init__(self) -> None:
+        self.name = self.name or self.function.__name__
+        leading = ("state",) if self.runner else _LEADING.get(self.kind, ("state",))
+        self.arguments = _arguments(self.function, leading)
+        self.stops_itself = self.kind == "allocation" and "threshold" in self.arguments
+        if self.stops_itself:
+            self.thresholds = typing.cast(Number, self.arguments["threshold"].kind)
+        given = {**self.arguments, **self.extra}
+        for key, parameter in self.sampler.arguments.items() if self.sampler else ():
+            if given.setdefault(key, parameter) != parameter:
+                raise InputError(f"{self.name} declares '{key}' twice, with different defaults.")
+        hidden = {"threshold", *self.constants}
+        self.parameters = {key: value for key, value in given.items() if key not in hidden}
+
+    @property
+    def summary(self) -> str:
+        return (inspect.getdoc(self.function) or "").split("\n")[0]
+
+    def values(self, settings: Settings) -> tuple[Any, ...]:
+        """What the function is called with, after its leading arguments."""
+        given = {**settings, **{key: make(settings) for key, make in self.constants.items()}}
+        return tuple(
+            p.kind.names.index(given[key]) if isinstance(p.kind, Choice) else given[key]
+            for key, p in self.arguments.items()
+        )
+
+
+def _arguments(function: Function, leading: tuple[str, ...]) -> dict[str, Parameter]:
+    """The settings that a function takes, each of the kind that its annotation or default has."""
+    found = list(inspect.signature(function).parameters.values())
+    if len(found) < len(leading) or any(p.kind != p.POSITIONAL_OR_KEYWORD for p in found):
+        raise InputError(
+            f"{function.__name__} must take ({', '.join(leading)}), then any named parameters."
+        )
+    arguments = {}
+    for p in found[len(leading) :]:
+        default = REQUIRED if p.default is p.empty else p.default
+        plain = p.annotation
+        if isinstance(plain, str):  # as `from __future__ import annotations` leaves it
+            plain = eval(plain, function.__globals__)
+        if plain is p.empty:
+            plain = float if default is REQUIRED else type(default)
+        kind = getattr(plain, "__metadata__", [_PLAIN.get(plain)])[0]
+        if not isinstance(kind, Number | Flag | Choice):
+            raise InputError(f"{function.__name__}: '{p.name}' must be a float, an int or a bool.")
+        if default is not REQUIRED:
+            default = (
+                kind.names[default] if isinstance(kind, Choice) else kind.parse(p.name, default)
+            )
+        arguments[p.name] = Parameter(kind, default)
+    return arguments
+
+
+def plain(function: Any) -> Function:
+    """The function under a user's own `numba.njit`, if there is one."""
+    return getattr(function, "py_func", function)
+
+
+def define(kind: str, **options: Any) -> Callable[[Function], Function]:
+    """A decorator that marks a function as a rule. Other rules can still call it."""
+
+    def mark(function: Function) -> Function:
+        function = plain(function)
+        function.rule = Rule(kind, function, **options)  # type: ignore[attr-defined]
+        return (inline if function.__module__.startswith("rands_core.") else checked)(function)
+
+    return mark

@@ -1,0 +1,168 @@
+"""The keywords of a `Selection`, checked and completed."""
+
+import dataclasses
+import inspect
+import secrets
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+from rands_core.basics.value_kinds import NON_NEGATIVE, POSITIVE, Flag, Number, PerSystem, as_list
+from rands_core.errors import InputError, unknown
+from rands_core.registry.catalog import Catalog
+from rands_core.registry.combination import Rules
+from rands_core.registry.declaration import Rule, Settings, plain
+
+RuleLike = str | Callable[..., Any]
+
+_DEFAULT_ALPHA = 0.05
+_SWEEPS_ONLY = ("known_variance", "pbs_delta")
+_AS_ERROR = "the probability of an error: for 95% confidence, give 0.05"
+
+
+class _Default(str):
+    """A default that can be told from the same name given by the caller."""
+
+
+EOC_BONF = _Default("eoc_bonf")
+
+
+@dataclasses.dataclass(frozen=True)
+class Options:
+    rules: Rules
+    keywords: dict[str, Any]  # with no default left open: they make the same selection again
+    settings: Settings  # as the rules take them
+
+
+def parse_options(given: dict[str, Any]) -> Options:
+    goal, allocation, stopping = (given[kind] for kind in ("goal", "allocation", "stopping"))
+    rules = _find_rules(goal, allocation, None if stopping is EOC_BONF else stopping)
+    seed = secrets.randbits(63) if given["seed"] is None else given["seed"]
+    own = {
+        "goal": goal if callable(goal) else rules.goal.name,
+        "allocation": allocation if callable(allocation) else rules.allocation.name,
+        "stopping": stopping if callable(stopping) else rules.stopping.name,
+        **{key: Flag().parse(key, given[key]) for key in ("minimize", "common_random_numbers")},
+        "delta_star": NON_NEGATIVE.parse("delta_star", given["delta_star"]),
+        "seed": Number(0, 2**63 - 1, whole=True).parse("seed", seed),
+        "prior": _parse_prior(rules, given["prior"]),
+    }
+    if rules.allocation.stops_itself:
+        own["stopping"] = None
+    parameters = {key: p for key, p in rules.parameters.items() if key not in _SWEEPS_ONLY}
+    known = {*parameters, *own, "threshold", "variances"}
+    for key in given.keys() - known:
+        if instead := _instead(key, given[key]):
+            raise InputError(f"There is no setting '{key}'. {instead}.")
+        raise unknown(f"{rules.allocation.name} and {rules.stopping.name} setting", key, known)
+    for rule, name in ((rules.allocation, allocation), (rules.stopping, stopping)):
+        if not own["delta_star"] and _needs_delta_star(rule):
+            raise InputError(
+                f"{name if isinstance(name, str) else rule.name} needs delta_star: set it to the "
+                "smallest difference in means that matters to you, above 0."
+            )
+    for key in parameters.keys() & {*own, "variances"} - {"delta_star"}:
+        raise InputError(f"A rule has a parameter '{key}', which is taken: rename it.")
+    parsed = {
+        key: parameters[key].kind.parse(key, value)
+        for key, value in given.items()
+        if key in parameters and not (key == "costs" and value is None)
+    }
+    if given["variances"] is not None:
+        parsed["variances"] = PerSystem(NON_NEGATIVE).parse("variances", given["variances"])
+    settings = rules.complete(parsed | {"known_variance": "variances" in parsed})
+    own["variances"] = settings.get("variances")
+    own["threshold"] = settings["threshold"] = _parse_threshold(rules, settings, given["threshold"])
+    return Options(rules, {key: settings[key] for key in parameters} | own, settings)
+
+
+def _instead(key: str, value: Any) -> str | None:
+    """What to write for a keyword that other tools have, where the nearest name would mislead."""
+    if key in ("budget", "total_budget", "max_budget"):
+        return f'Use stopping="budget", threshold={value!r}'
+    if key in ("maximize", "maximise"):
+        opposite = not Flag().parse(key, value)
+        return f"Use minimize, which means the opposite: {key}={value!r} is minimize={opposite}"
+    if key in ("alpha", "confidence", "pcs"):
+        return f'Use stopping="pcs_slep" and threshold, which is {_AS_ERROR}'
+    return None
+
+
+def _needs_delta_star(rule: Rule) -> bool:
+    kind = rule.parameters["delta_star"].kind if "delta_star" in rule.parameters else None
+    return isinstance(kind, Number) and (kind.low > 0 or (kind.low == 0 and kind.above))
+
+
+def _find_rules(goal: RuleLike, allocation: RuleLike, stopping: RuleLike | None) -> Rules:
+    """Rules by name or as functions. Without a stopping rule: eoc_bonf, or the procedure's own."""
+    allocator = _find("allocation", allocation)
+    if allocator.stops_itself and (stopping is None or stopping is allocation):
+        stopper = allocator
+    else:
+        stopper = _find("stopping", "eoc_bonf" if stopping is None else stopping)
+    rules = Rules(None, _find("goal", goal), allocator, stopper)
+    if conflict := rules.conflict():
+        raise InputError(f"{conflict}.")
+    if "tournament_size" in rules.goal.parameters:
+        raise InputError(
+            f"The goal {rules.goal.name} is for sweeps. For a loop of your own, use "
+            "rands_core.evolution.decide_generation."
+        )
+    return rules
+
+
+def _find(kind: str, rule: RuleLike) -> Rule:
+    if not callable(rule):
+        return Catalog().find(kind, rule)
+    if not (inspect.isfunction(plain(rule)) or inspect.ismethod(rule)):
+        raise InputError(
+            f"{kind} must be a name or a function, not {rule!r}. A function's parameters can be "
+            "given as keywords."
+        )
+    marked = getattr(rule, "rule", None) or Rule(kind, plain(rule))
+    if marked.kind != kind:
+        raise InputError(f"{marked.name} is marked as '{marked.kind}', but given as the {kind}.")
+    # Beside a real simulator, a rule's time does not count: compiling it would.
+    return dataclasses.replace(marked, interpreted=True, any_goal=True)
+
+
+def _parse_threshold(rules: Rules, settings: Settings, threshold: Any) -> float | None:
+    """None stands for a β* that the first stage will set."""
+    if threshold is None and rules.stopping.target is None:
+        raise InputError(f"The stopping rule {rules.stopping.name} needs a threshold.")
+    if threshold is None and rules.stopping.target == "eoc" and not rules.allocation.stops_itself:
+        return None
+    threshold = _DEFAULT_ALPHA if threshold is None else threshold
+    is_error = rules.stopping.target in ("pics", "pbs") and not rules.stopping.rising
+    meaning = f"For {rules.stopping.name} it is {_AS_ERROR}."
+    try:
+        threshold = rules.threshold_kind(settings).parse("threshold", threshold)
+    except InputError as error:
+        raise InputError(f"{error} {meaning}" if is_error else str(error)) from None
+    if is_error and threshold > 0.5:
+        _warn(f"threshold={threshold:g} accepts a wrong choice more often than not. {meaning}")
+    if rules.has_budget:
+        rules.check_budgets(settings, threshold, threshold)
+    return threshold
+
+
+def _warn(message: str) -> None:
+    """At the caller's own line, however deep in this package it was found."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("rands_core."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
+
+
+def _parse_prior(rules: Rules, prior: Any) -> tuple[float, ...] | None:
+    if prior is None:
+        return None
+    if not rules.allocation.bayesian:
+        raise InputError(f"{rules.allocation.name} takes no prior. Leave it out.")
+    if (values := as_list(prior)) is None or len(values) != 4:
+        raise InputError(f"prior must be (mean, eta, alpha, beta), not {prior!r}.")
+    kinds = {"mean": Number(-1e150, 1e150), "eta": POSITIVE, "alpha": POSITIVE, "beta": POSITIVE}
+    return tuple(
+        kind.parse(f"The prior's {name}", value)
+        for (name, kind), value in zip(kinds.items(), values, strict=True)
+    )

@@ -1,0 +1,1 @@
+"""What a table of curves says: samples to reach a loss, and criteria across configurations."""

@@ -1,0 +1,103 @@
+"""The table regrouped by curve: parameters once per curve, statistics in flat arrays."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from sweep.analysis.loading import STATISTICS, read_layout
+
+Key = tuple[Any, ...]
+
+
+class CurveSet:
+    """Curve c has the parameters `heads[c]` and the points `start[c]:start[c + 1]`, by E[N].
+
+    In `heads`, δ* is None for a procedure that ignores it.
+    """
+
+    def __init__(self, table: pa.Table) -> None:
+        self.layout = read_layout(table)
+        ids = table["curve"].cast(pa.string()).combine_chunks().dictionary_encode()
+        owner = ids.indices.to_numpy()
+        points = {name: _floats(table, name) for name in (*STATISTICS, "macroreps_planned")}
+        order = np.lexsort((-points["threshold"], points["mean_n"], owner))
+        self.points = {name: values[order] for name, values in points.items()}
+        self.owner = owner[order]
+        self.start = np.searchsorted(self.owner, np.arange(len(ids.dictionary) + 1))
+
+        self.configuration = self.layout.configuration
+        self.procedure = list(self.layout.procedure)
+        extra = ("pbs_delta", "uses_delta_star", "seed", "max_samples")
+        names = [*self.configuration, *self.procedure, *extra, "curve"]
+        present = [name for name in names if name in table.column_names]
+        self.parameters = table.select(present).take(order[self.start[:-1]])
+        self.heads: list[dict[str, Any]] = self.parameters.to_pylist()
+        nested = [field.name for field in self.parameters.schema if pa.types.is_nested(field.type)]
+        for head in self.heads:
+            head.update({name: str(head[name]) for name in nested if head[name] is not None})
+            head.setdefault("pbs_delta", head.get("delta_star"))
+            if head.get("uses_delta_star") is False:
+                head["delta_star"] = None
+        self._tell_reruns_apart()
+
+    def _tell_reruns_apart(self) -> None:
+        """Treat the seed or the cap as a setting where nothing else separates two curves."""
+        for name in ("seed", "max_samples"):
+            if len(self.values(name)) > 1:
+                columns = [*self.configuration, *self.procedure, "pbs_delta"]
+                if len(self.group([*columns, name])) > len(self.group(columns)):
+                    self.procedure.append(name)
+
+    def __len__(self) -> int:
+        return len(self.heads)
+
+    @property
+    def settings(self) -> list[str]:
+        """The procedure's columns other than its allocation and stopping rule."""
+        return self.procedure[2:]
+
+    def span(self, curve: int) -> slice:
+        return slice(self.start[curve], self.start[curve + 1])
+
+    def first_stage(self) -> np.ndarray:
+        """Each curve's first-stage sample count, or 0 if it has none."""
+        return np.array([(h.get("k") or 0) * (h.get("n0") or 0) for h in self.heads], float)
+
+    def key(self, curve: int, columns: Sequence[str]) -> Key:
+        return tuple(map(self.heads[curve].get, columns))
+
+    def group(
+        self, columns: Sequence[str], among: Iterable[int] | None = None
+    ) -> dict[Key, list[int]]:
+        """Group curves by their values in these columns, in order of first appearance."""
+        groups: dict[Key, list[int]] = {}
+        for curve in range(len(self)) if among is None else among:
+            groups.setdefault(self.key(curve, columns), []).append(curve)
+        return groups
+
+    def values(self, column: str, among: Iterable[int] | None = None) -> list[Any]:
+        """The sorted values that a column takes where it applies."""
+        heads = self.heads if among is None else [self.heads[curve] for curve in among]
+        return sorted({head.get(column) for head in heads} - {None})
+
+    def contest_columns(self, measure: str) -> list[str]:
+        """The columns on which curves must agree for their losses to be comparable."""
+        return [*self.configuration, "pbs_delta"] if measure == "pbs" else self.configuration
+
+    def distinct(self, measure: str) -> list[int]:
+        """Leave out curves that repeat another in this measure, keeping the one with most data."""
+        work = np.bincount(self.owner, self.points["macroreps"], len(self)).tolist()
+        twins = self.group([*self.contest_columns(measure), *self.procedure])
+        return [max(curves, key=work.__getitem__) for curves in twins.values()]
+
+    def contests(self, measure: str) -> list[list[int]]:
+        """The distinct curves, in groups that compete with each other."""
+        return list(self.group(self.contest_columns(measure), self.distinct(measure)).values())
+
+
+def _floats(table: pa.Table, name: str) -> np.ndarray:
+    if name not in table.column_names:
+        return np.full(len(table), np.nan)
+    return table[name].cast(pa.float64(), safe=False).to_numpy()

@@ -1,0 +1,74 @@
+"""The three loss measures, their 95% bands, and the targets that stopping rules aim at."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sweep.analysis.curveset import CurveSet
+
+MEASURES = ("pics", "pbs", "eoc")
+FEW_ERRORS = 10  # below this a loss is known only to within a factor of about two
+Z95 = 1.959964
+
+
+class Band(NamedTuple):
+    """A measure at every point of a curve set. NaN stands for unknown."""
+
+    value: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+    few: np.ndarray  # some errors were observed, but fewer than FEW_ERRORS
+
+
+def check_measure(measure: Any) -> str:
+    name = str(measure).lower()
+    if name not in MEASURES:
+        raise ValueError(f"Unknown measure {measure!r}. Choose pics, pbs or eoc.")
+    return name
+
+
+def check_loss(loss: Any, measure: str | None) -> float:
+    try:
+        value = math.nan if isinstance(loss, bool) else float(loss)
+    except (TypeError, ValueError):
+        value = math.nan
+    if not 0 < value < math.inf:
+        raise ValueError(f"The loss must be a positive number, such as 0.01, not {loss!r}.")
+    if measure in ("pics", "pbs") and value >= 1:
+        raise ValueError(
+            f"{measure.upper()} is a probability, so the loss must be below 1, not {loss!r}. "
+            "Write 1% as 0.01."
+        )
+    return value
+
+
+def loss_band(curves: CurveSet, measure: str) -> Band:
+    points = curves.points
+    value = points[measure]
+    errors = np.rint(points["pics" if measure == "eoc" else measure] * points["macroreps"])
+    few = (value > 0) & (errors > 0) & (errors < FEW_ERRORS)
+    if measure != "eoc":
+        return Band(value, points[f"{measure}_low"], points[f"{measure}_high"], few)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        # Symmetric in the logarithm, so that the band stays positive when errors are few.
+        factor = np.exp(Z95 * points["eoc_se"] / value)
+        # With no error there is no standard error: price the PICS limit at the curve's mean error.
+        cost, wrong = (np.bincount(curves.owner, points[name]) for name in ("eoc", "pics"))
+        limit = points["pics_high"] * np.where(wrong > 0, cost / wrong, np.nan)[curves.owner]
+    none = value == 0
+    return Band(
+        value, np.where(none, 0, value / factor), np.where(none, limit, value * factor), few
+    )
+
+
+def target_scale(curves: CurveSet, curve: int, measure: str) -> float | None:
+    """The factor from a curve's thresholds to targets in this measure; None if it has none."""
+    head = curves.heads[curve]
+    aim = curves.layout.targets.get(head["stopping"])
+    if aim is None:
+        return None
+    if (aim == "eoc") == (measure == "eoc"):
+        return 1.0
+    # A probability target is read as an EOC target of that probability times δ*.
+    return (head.get("delta_star") or None) if measure == "eoc" else None

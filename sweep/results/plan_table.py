@@ -1,0 +1,82 @@
+"""The plan of a run as a table: one row for each curve, with its settings and thresholds.
+
+It is stored with the results, so that `status` and `report` need neither the grid nor any
+plug-in, and still work after the procedures' code has changed.
+"""
+
+import json
+from typing import Any
+
+import pyarrow as pa
+
+from rands_core.basics.value_kinds import Flag, Number, Parameter
+from rands_core.registry.combination import COMMON
+from storage.shard import FORMAT_VERSION
+from sweep.grid.compose import Config
+from sweep.grid.expand import Grid
+
+_FLOAT, _WHOLE, _TEXT = pa.float64(), pa.int64(), pa.string()
+_CONFIGURATION = {"problem": _TEXT, "k": _WHOLE} | dict.fromkeys(
+    ("delta", "rho", "eta", "alpha"), _FLOAT
+)
+_CONFIGURATION |= {"a": _WHOLE, "goal": _TEXT}
+_PROCEDURE = {"n0": _WHOLE, "prior": pa.bool_(), "allocation": _TEXT, "stopping": _TEXT}
+_PROCEDURE |= {"delta_star": _FLOAT}
+_BOOKKEEPING = {"pbs_delta": _FLOAT, "max_samples": _WHOLE}
+_ALWAYS_SET = ("problem", "goal", "allocation", "stopping", "k", "prior", "delta_star", "pbs_delta")
+
+
+def _type(parameter: Parameter) -> pa.DataType:
+    if isinstance(parameter.kind, Number):
+        return _WHOLE if parameter.kind.whole else _FLOAT
+    return pa.bool_() if isinstance(parameter.kind, Flag) else _TEXT
+
+
+def _column(values: list[Any], kind: pa.DataType) -> pa.Array:
+    if kind == _TEXT:
+        values = [" ".join(map(repr, v)) if isinstance(v, tuple) else v and str(v) for v in values]
+    elif kind == _FLOAT:
+        values = [None if value is None else float(value) for value in values]
+    return pa.array(values, kind)
+
+
+def plan_table(config: Config, grid: Grid) -> pa.Table:
+    configuration, procedure, targets = dict(_CONFIGURATION), dict(_PROCEDURE), {}
+    for rules in dict.fromkeys(each.rules for each in grid.planned):
+        targets[rules.stopping.name] = rules.stopping.target
+        of_problem = {"correlation", "costs"}.union(
+            *(rule.parameters for rule in rules.present[:2])
+        )
+        own = {key for rule in rules.present if rule.source for key in rule.parameters}
+        for key, parameter in rules.parameters.items():
+            if key in grid.keys | own and key not in _BOOKKEEPING:
+                group = configuration if key in configuration or key in of_problem else procedure
+                group = procedure if key in procedure else group
+                if group.setdefault(key, _type(parameter)) != _type(parameter):
+                    group[key] = _FLOAT  # rules disagree on its kind, and this holds any of them
+    columns = {}
+    for key, kind in (configuration | procedure | _BOOKKEEPING).items():
+        values = [
+            each.curve.settings.get(key)
+            if key in _ALWAYS_SET or key in each.rules.parameters
+            else None
+            for each in grid.planned
+        ]
+        columns[key] = _column([None if v is COMMON["k"].default else v for v in values], kind)
+    columns |= {
+        "uses_delta_star": ["delta_star" in each.rules.parameters for each in grid.planned],
+        "seed": pa.array([config.seed] * len(grid.planned), _WHOLE),
+        "curve": [each.curve.id for each in grid.planned],
+        "macroreps_planned": [each.macroreps for each in grid.planned],
+        "threshold": [each.curve.thresholds for each in grid.planned],
+    }
+    layout = {
+        "grid": config.name,
+        "configuration": list(configuration),
+        "procedure": list(procedure),
+    }
+    metadata = {
+        "rands": json.dumps(layout | {"targets": targets}),
+        "rands.format": str(FORMAT_VERSION),
+    }
+    return pa.table(columns, metadata=metadata)

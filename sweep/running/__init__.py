@@ -1,0 +1,1 @@
+"""Running a grid: what is left to do, computing it on Ray, and recording it."""

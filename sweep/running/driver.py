@@ -1,0 +1,129 @@
+"""One run of a grid: resume from the store, compute what is missing, and merge."""
+
+import contextlib
+import json
+import signal
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import pyarrow as pa
+import yaml
+
+from rands_core.macroreps.cells import RESULTS_VERSION
+from storage import shard
+from storage.folder import Folder
+from storage.index import scan, set_aside
+from storage.lock import exclusive
+from storage.writer import Writer
+from sweep.grid.compose import Cluster, Config
+from sweep.grid.expand import Grid
+from sweep.results import files
+from sweep.results.plan_table import plan_table
+from sweep.running.recorder import Recorder
+from sweep.running.work_left import missing_work, size, total_size
+from sweep.text.formatting import count_text
+from sweep.text.terminal import Meter, percent, say, warn
+from workers import cluster
+from workers.dispatch import Dispatcher
+from workers.remote import code
+from workers.task import Work
+
+
+@dataclass(frozen=True)
+class Finished:
+    table: pa.Table
+    folder: Folder
+    complete: bool
+
+
+@contextlib.contextmanager
+def _on_signals(handler: Any) -> Iterator[None]:
+    on_main = threading.current_thread() is threading.main_thread()
+    numbers = (signal.SIGINT, signal.SIGTERM) if on_main else ()
+    before = [signal.signal(number, handler) for number in numbers]
+    try:
+        yield
+    finally:
+        for number, previous in zip(numbers, before, strict=True):
+            signal.signal(number, previous)
+
+
+def _compute(folder: Folder, work: list[Work], done: int, total: int, where: Cluster) -> None:
+    with (
+        _on_signals(signal.default_int_handler),  # so that Ray's do not outlast it
+        Meter() as meter,
+        cluster.join(where.address) if where.address else cluster.local(where.cpus) as ray,
+        Writer(folder) as writer,
+    ):
+        recorder = Recorder(folder, writer, meter, done, total)
+        with _on_signals(recorder.interrupt):  # after Ray has set its own
+            Dispatcher(ray, work, recorder, wait=where.wait, timeout=where.timeout).run()
+        recorder.save_failures()
+    if recorder.interrupted:
+        raise KeyboardInterrupt
+    if recorder.failures:
+        warn(f"{count_text(len(recorder.failures), 'cell')} failed. The next run tries again.")
+
+
+def _set_aside(folder: Folder, damaged: dict[str, str]) -> None:
+    for name, why in damaged.items():
+        moved = set_aside(folder, name)
+        warn(
+            f"{folder.name}/{name} is damaged: {why}. It is now {moved}; its work is to be redone."
+        )
+
+
+def _work_left(folder: Folder, grid: Grid, seed: int) -> list[Work]:
+    index = scan(folder, {each.curve.id for each in grid.planned})
+    _set_aside(folder, index.damaged)
+    return missing_work(grid, index, seed)
+
+
+def _typed(value: Any) -> Any:
+    """A user's file is read as text, but other programs expect numbers in the record."""
+    if isinstance(value, dict):
+        return {key: _typed(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [_typed(each) for each in value]
+    with contextlib.suppress(ValueError, TypeError):
+        return json.loads(value)
+    return value
+
+
+def _describe(config: Config, grid: Grid) -> bytes:
+    """The resolved configuration, for the record. It holds no location, so the folder can move."""
+    rules = {rule for each in grid.planned for rule in each.rules.present if rule.source}
+    record = {
+        "name": config.name,
+        "seed": config.seed,
+        "grid": {"plugins": [path.name for path in config.plugins], "parts": _typed(config.parts)},
+        "versions": {
+            **files.versions(),
+            "code": code(),
+            "results": RESULTS_VERSION,
+            "format": shard.FORMAT_VERSION,
+            "plugins": {rule.name: rule.version for rule in rules},
+        },
+    }
+    return yaml.safe_dump(
+        record, sort_keys=False, allow_unicode=True, default_flow_style=None
+    ).encode()
+
+
+def run_grid(config: Config, grid: Grid) -> Finished:
+    folder, plan, total = Folder(config.out), plan_table(config, grid), total_size(grid)
+    with _on_signals(signal.default_int_handler), exclusive(folder):
+        work = _work_left(folder, grid, config.seed)
+        folder.write(files.PLAN, shard.to_parquet(plan))
+        folder.write(files.CONFIG, _describe(config, grid))
+        files.write_failures(folder, [])
+        done = total - sum(size(each.cell, each.size) for each in work)
+        say(f"{config.name}: {count_text(len(plan), 'curve')}, {percent(done / total)} stored.")
+        if work:
+            _compute(folder, work, done, total, config.cluster)
+        table, damaged = files.merged(folder, plan)
+        _set_aside(folder, damaged)
+        files.write_curves(folder, table)
+        return Finished(table, folder, int(table["macroreps"].to_numpy().sum()) == total)

@@ -1,0 +1,66 @@
+"""The work that a grid asks for and a store does not hold."""
+
+from collections import defaultdict
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+from rands_core.macroreps.cells import Cell, trajectory_key
+from storage.index import Index
+from sweep.grid.expand import Grid, Planned
+from workers.task import Work
+
+
+def by_trajectory(grid: Grid) -> list[list[Planned]]:
+    groups: dict[tuple[Any, ...], list[Planned]] = defaultdict(list)
+    for each in grid.planned:
+        groups[trajectory_key(each.rules, each.curve.settings)].append(each)
+    return list(groups.values())
+
+
+def missing_work(grid: Grid, index: Index, seed: int) -> list[Work]:
+    return [work for group in by_trajectory(grid) for work in _of_cell(group, index, seed)]
+
+
+def _of_cell(group: list[Planned], index: Index, seed: int) -> list[Work]:
+    """For each stretch of macro-replications, a cell of just the thresholds that lack it."""
+    gaps = [
+        (gap, number, cover.positions)
+        for number, each in enumerate(group)
+        for cover in index.covers(each.curve.id, each.curve.thresholds, each.macroreps)
+        for gap in cover.gaps
+    ]
+    cells: dict[tuple[Any, ...], Cell] = {}
+    work = []
+    for start, stop in pairwise(sorted({end for gap, _, _ in gaps for end in gap})):
+        lacking = tuple((n, at) for (first, end), n, at in gaps if first <= start and stop <= end)
+        if lacking and lacking not in cells:
+            cells[lacking] = _cell(group, lacking, seed)
+        if lacking:
+            work.append(Work(cells[lacking], start, stop))
+    return work
+
+
+def _cell(
+    group: list[Planned], lacking: tuple[tuple[int, tuple[int, ...]], ...], seed: int
+) -> Cell:
+    positions: dict[int, list[int]] = defaultdict(list)
+    for number, more in lacking:
+        positions[number] += more
+    curves = []
+    for number, some in positions.items():
+        curve = group[number].curve
+        if len(some) < len(curve.thresholds):
+            curve = replace(curve, thresholds=tuple(curve.thresholds[at] for at in sorted(some)))
+        curves.append(curve)
+    sources = (rule.source for number in positions for rule in group[number].rules.present)
+    return Cell(tuple(curves), seed, tuple(dict.fromkeys(filter(None, sources))))
+
+
+def size(cell: Cell, macroreps: int) -> int:
+    """An amount of work, in macro-replications of single thresholds."""
+    return macroreps * sum(len(curve.thresholds) for curve in cell.curves)
+
+
+def total_size(grid: Grid) -> int:
+    return sum(each.macroreps * len(each.curve.thresholds) for each in grid.planned)

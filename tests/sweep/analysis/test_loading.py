@@ -1,0 +1,60 @@
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+from sweep.analysis.loading import filter_rows, load_curves, read_layout
+
+
+def test_loads_from_a_folder_a_file_or_a_uri(study: pa.Table, tmp_path: Path) -> None:
+    pq.write_table(study, tmp_path / "curves.parquet")
+    for source in (tmp_path, str(tmp_path / "curves.parquet"), tmp_path.as_uri()):
+        loaded = load_curves(source)
+        assert loaded.equals(study)
+        assert read_layout(loaded).grid == "demo"
+
+
+def test_missing_damaged_and_foreign_files_are_told_apart(study: pa.Table, tmp_path: Path) -> None:
+    file = tmp_path / "curves.parquet"
+    with pytest.raises(ValueError, match=r"Found no curves\.parquet"):
+        load_curves(tmp_path)
+    pq.write_table(study, file, write_page_checksum=True, compression="none")
+    whole = file.read_bytes()
+    inside = whole.index(study["mean_n"].to_numpy()[1].tobytes())
+    for damaged in (whole[:-100], whole[:inside] + b"\x01\x02" + whole[inside + 2 :], b""):
+        file.write_bytes(damaged)
+        with pytest.raises(ValueError, match="is damaged"):
+            load_curves(tmp_path)
+    pq.write_table(study.drop_columns(["mean_n"]), file)
+    with pytest.raises(ValueError, match="lacks mean_n"):
+        load_curves(tmp_path)
+
+
+def test_roles_and_progress_are_inferred_without_metadata(curve: Any, table: Any) -> None:
+    layout = read_layout(table(curve(tau=2, planned=10**6)).replace_schema_metadata(None))
+    assert layout.configuration == ["problem", "k", "delta", "rho", "eta", "goal"]
+    assert layout.procedure == ["allocation", "stopping", "n0", "prior", "delta_star", "tau"]
+    assert layout.partial
+    assert layout.targets["eoc_bonf"] == "eoc"
+
+
+def test_filters_take_values_lists_and_command_line_spellings(study: pa.Table) -> None:
+    kept = filter_rows(study, {"k": ["2", 5.0], "allocation": "ll", "prior": "false", "eta": None})
+    assert kept.num_rows == 2 * 3 * 2 * 8
+    assert set(kept["k"].to_pylist()) == {2, 5}
+
+
+@pytest.mark.parametrize(
+    ("where", "message"),
+    [
+        ({"K": 5}, "no such column. Choose from problem, k"),
+        ({"k": [5, 7]}, "No curve has k=7. The values there: 2, 5, 10"),
+        ({"k": []}, "No curve has k="),
+        ({"allocation": "knpp", "stopping": "budget"}, "among those with allocation=knpp"),
+    ],
+)
+def test_bad_filters_list_the_choices(study: pa.Table, where: Any, message: str) -> None:
+    with pytest.raises(ValueError, match=message):
+        filter_rows(study, where)

@@ -1,0 +1,300 @@
+"""Every way of saving the same replications gives the same systems, or a clear refusal."""
+
+import decimal
+import gzip
+import statistics
+
+import pandas as pd
+import polars as pl
+import pytest
+from advice import advise, refusal, run_advise
+from hypothesis import given
+from hypothesis import strategies as st
+
+from sweep.user_tables import table
+from sweep.user_tables.numbers import to_number
+
+DATA = {"Zürich": [1234.5, 990.25, 1100.0, 1008.75], "b c": [-1.5, 2.0, 0.25], "C": [7.0, 7.5, 9.0]}
+WIDE = "Zürich,b c,C\n1234.5,-1.5,7\n990.25,2,7.5\n1100,0.25,9\n1008.75,,\n"
+LONG = "system,value\n" + "".join(f"{name},{x}\n" for name in DATA for x in DATA[name])
+ROWS = "system,rep1,rep2,rep3,rep4\n" + "".join(
+    f"{name},{','.join(map(str, x))}\n" for name, x in DATA.items()
+)
+DAYS = ROWS.replace("rep1,rep2,rep3,rep4", "Mon,Tue,Wed,Thu")
+SUMMARY = "system,n,mean,sd\n" + "".join(
+    f"{name},{len(x)},{statistics.mean(x)},{statistics.stdev(x)}\n" for name, x in DATA.items()
+)
+FRAME = pd.DataFrame({name: pd.Series(x) for name, x in DATA.items()})
+MELTED = FRAME.melt(var_name="machine", value_name="minutes").dropna()
+
+
+@pytest.fixture
+def save(tmp_path):
+    def write(content):
+        path = tmp_path / "my runs é.csv"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write
+
+
+def assert_clean(advice, names=tuple(DATA)):
+    assert [system["name"] for system in advice["systems"]] == list(names)
+    for system, x in zip(advice["systems"], DATA.values(), strict=True):
+        expected = len(x), statistics.mean(x), statistics.stdev(x)
+        assert (system["n"], system["mean"], system["sd"]) == pytest.approx(expected, rel=1e-12)
+
+
+def european(text):
+    return text.replace(",", ";").replace(".", ",")
+
+
+FORMS = {
+    "clean": lambda text: text,
+    "tabs": lambda text: text.replace(",", "\t"),
+    "bars": lambda text: text.replace(",", " | "),
+    "spaces": lambda text: text.replace(",", " ,\u00a0"),
+    "semicolons": lambda text: text.replace(",", ";"),
+    "decimal commas": european,
+    "decimal commas and tabs": lambda text: european(text).replace(";", "\t"),
+    "thousands": lambda text: text.replace("1234.5", '"1,234.5"'),
+    "european thousands": lambda text: european(text).replace("1234,5", "1.234,5"),
+    "minus sign": lambda text: text.replace("-", "−"),
+    "byte-order mark": lambda text: text.encode("utf-8-sig"),
+    "utf-16": lambda text: text.replace(",", "\t").encode("utf-16"),
+    "utf-16 without a mark": lambda text: text.encode("utf-16-be"),
+    "decomposed accents": lambda text: text.replace("ü", "u\u0308"),
+    "crlf": lambda text: text.replace("\n", "\r\n"),
+    "cr": lambda text: text.replace("\n", "\r"),
+    "title": lambda text: "Pilot runs\n" + text,
+    "padded title": lambda text: "Pilot runs,,\n,,\n" + text,
+    "title with a comma": lambda text: "Pilot runs, second try\n\n" + text,
+    "title and decimal commas": lambda text: "Pilot runs, 2024\n" + european(text),
+    "excel's hint": lambda text: "sep=;\n" + european(text),
+    "comments": lambda text: "# made by sim\n# " + text + "# end\n",
+    "empty rows and columns": lambda text: "\n," + text.replace("\n", ",\n,,\n,"),
+    "repeated header": lambda text: "".join(
+        (rows := text.splitlines(True))[:3] + rows[:1] + rows[3:]
+    ),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize(
+    "text", [WIDE, ROWS, LONG, SUMMARY], ids=["wide", "rows", "long", "summary"]
+)
+def test_forms_of_text(save, text, form):
+    assert_clean(advise(save(FORMS[form](text))))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        WIDE.replace(",,", ""),
+        WIDE.replace(",,", ",NA,NA"),
+        "seed,42\n" + WIDE,
+        FRAME.to_csv(),
+        FRAME.to_csv(index_label="Replication"),
+        FRAME.rename(index="run {}".format).to_csv(),
+        ROWS.replace("system", ""),
+        ROWS.replace("system", "machine").replace("rep", "Run #"),
+        FRAME.rename(index="seed_{}".format).T.to_parquet(),
+        FRAME.set_index(pd.date_range("2024-01-01", periods=4)).to_csv(),
+        MELTED.assign(kind="mean").rename(columns={"machine": "system"}).to_csv(),
+        FRAME.to_parquet(),
+        FRAME.to_parquet(index=True),
+        MELTED.to_csv(),
+        MELTED.to_csv(columns=["minutes", "machine"], index_label="seed"),
+        MELTED.astype({"machine": "category"}).to_parquet(),
+        MELTED.assign(minutes=MELTED.minutes.map(decimal.Decimal)).to_parquet(),
+        FRAME.describe().T.to_csv(),
+        FRAME.agg(["count", "mean", "var"]).T.to_parquet(),
+        SUMMARY.replace("system,n,mean,sd", "Policy,Runs,Mean (s),Std. dev."),
+    ],
+    ids=lambda _: "",
+)
+def test_tables_as_programs_write_them(save, content):
+    assert_clean(advise(save(content)))
+
+
+def test_polars_parquet_with_true_and_false(tmp_path):
+    pl.DataFrame({"a": [True, False, True, True], "b": [0, 0, 1, None]}).write_parquet(
+        tmp_path / "a.parquet"
+    )
+    systems = advise(tmp_path / "a.parquet")["systems"]
+    assert [(s["n"], s["mean"]) for s in systems] == [(4, 0.75), (3, pytest.approx(1 / 3))]
+
+
+NUMBERED = MELTED.replace({"Zürich": "1", "b c": "2", "C": "3"})
+
+
+@pytest.mark.parametrize(
+    ("content", "message", "word", "names"),
+    [
+        (WIDE.encode("cp1252"), "line 1: this is not UTF-8", "encoding=cp1252", DATA),
+        (WIDE.partition("\n")[2], "line 1 could be names or data", "header=false", "123"),
+        (LONG.partition("\n")[2], "line 1 could be names or data", "header=false", DATA),
+        (WIDE.replace("Zürich,b c,C", "1,2,3"), "header=true", "header=true", "123"),
+        (DAYS, "layout=rows", "layout=rows", DATA),
+        (DAYS.replace("system", ""), "is 'Zürich' a system? Add layout=rows", "layout=rows", DATA),
+        (FRAME.set_axis([*"wxyz"]).to_csv(), "or layout=wide", "layout=wide", DATA),
+        (
+            FRAME.T.add_prefix("rep").to_csv(index=False),
+            "is 'rep0' a system?",
+            "layout=rows",
+            "123",
+        ),
+        (
+            FRAME.T.add_prefix("rep").assign(Total=1).to_csv(),
+            "'ignore=Total'",
+            "ignore=Total",
+            DATA,
+        ),
+        (FRAME.assign(Total=1.5).to_csv(), "'ignore=Total'", "ignore=Total", DATA),
+        (FRAME.to_csv(index_label="day"), "'ignore=day'", "ignore=day", DATA),
+        (FRAME.assign(note="ok").to_csv(), "'ignore=note'", "ignore=note", DATA),
+        (NUMBERED.to_csv(index=False), "'system=machine'", "system=machine", "123"),
+        (MELTED.assign(watts=1.5).to_csv(), "value=COLUMN", "value=minutes", DATA),
+        (MELTED.assign(host="x").to_csv(), "system=COLUMN", "system=Machine", DATA),
+    ],
+    ids=lambda _: "",
+)
+def test_doubt_is_refused_and_an_option_settles_it(save, content, message, word, names):
+    assert message in refusal(save(content))
+    assert_clean(advise(save(content), word), names)
+
+
+def test_systems_in_rows_are_never_read_as_columns(save):
+    assert "layout=rows" in refusal(save(ROWS), "ignore=system")
+    assert "ignore=" not in refusal(save(DAYS))
+    bare = save(ROWS.partition("\n")[2])
+    assert "layout=rows" in refusal(bare, "header=false")
+    assert_clean(advise(bare, "header=false", "layout=rows"))
+
+
+RUNS = "rep,A,B\n1,10.5,11.2\n2,10.1,11.9\n3,10.9,10.2\n4,10,11\n"
+BARE = "A,B\n10.5,11.2\n10.1,11.9\n10.9,10.2\n10,11\n"
+
+
+@pytest.mark.parametrize("words", [(), ("ignore=rep",), ("layout=wide",)])
+@pytest.mark.parametrize("label", ["Total", "Mean:", "Grand total", "Std. dev.", "Max", ""])
+def test_a_row_of_totals_must_be_deleted(save, label, words):
+    message = refusal(save(f"{RUNS}{label},41.5,44.3\n"), *words)
+    assert "line 6" in message and "Delete the row" in message
+
+
+@pytest.mark.parametrize(
+    ("content", "line"),
+    [
+        (BARE + "\n10.375,11.075\n", 7),
+        (BARE + ",\n10.4,11.1\n0.41,0.7\n", 7),
+        (BARE + "\n41.5,44.3\n", 7),
+        (LONG + "Total,5\n", 12),
+        (MELTED.to_csv(index_label="rep") + "Mean,C,7.8\n", 12),
+        (ROWS + "Average,1,2,3,4\n", 5),
+    ],
+    ids=lambda _: "",
+)
+def test_totals_in_other_places(save, content, line):
+    message = refusal(save(content))
+    assert f"line {line}" in message and "Delete the row" in message
+
+
+@pytest.mark.parametrize("last", ["10.375,11.075\n", "\n10.3,11.1\n"])
+def test_a_row_that_may_be_a_total_draws_a_warning(save, last):
+    status, _, err = run_advise(save(BARE + last))
+    assert status == 0 and "counted as a replication" in err
+    assert run_advise(save(BARE + "10.3,11.1\n"))[2] == ""
+
+
+@pytest.mark.parametrize("form", ["{} min", "$1,20{}.50", "{}%", "{},5 €", "{}ms", "0:0{}:30"])
+@pytest.mark.parametrize(
+    "shape",
+    [
+        "A,B\n" + "{},{}\n" * 3,
+        "A,B\n" + "{},7.5\n" * 3,
+        "machine,time\n" + "A,{}\n" * 3 + "B,{}\n" * 3,
+        ",rep1,rep2,rep3\nA,{},{},{}\nB,{},{},{}\n",
+        "system,n,mean,sd\nA,5,{},{}\nB,5,{},{}\n",
+    ],
+    ids=["wide", "one column", "long", "rows", "summary"],
+)
+def test_a_number_with_a_unit_is_named(save, shape, form):
+    message = refusal(save(shape.format(*(f'"{form.format(i)}"' for i in range(1, 7)))))
+    assert "line 2: " in message and f"is '{form.format(1)}'" in message and "unit" in message
+
+
+def test_names_that_look_like_units_or_statistics(save):
+    for names in (["2 servers", "3 servers", "4 servers"], ["max", "mean", "min"]):
+        renamed = MELTED.replace(dict(zip(DATA, names, strict=True)))
+        assert_clean(advise(save(renamed.to_csv(index=False))), names)
+
+
+def test_a_mark_that_could_be_either(save):
+    path = save("a;b\n1.200;950\n1.100;980\n1.000;1.010\n")
+    assert "line 2: '1.200' could be a decimal or thousands" in refusal(path)
+    assert [advise(path, f"decimal={mark}")["best"] for mark in ("comma", "point")] == ["a", "b"]
+
+
+def test_gaps_are_reported_but_ragged_ends_are_not(save):
+    assert run_advise(save(WIDE))[2] == ""
+    assert "Missing outputs are left out (1)" in run_advise(save(WIDE.replace("990.25", "")))[2]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (WIDE.replace("7.5", "NaN"), "line 3: replication 2 of system 'C' is 'NaN'"),
+        (WIDE.replace("7.5", "-inf"), "line 3: replication 2 of system 'C' is '-inf'"),
+        (WIDE.replace("7.5", "1e999"), "finite number"),
+        (FRAME.replace(7.5, float("inf")).to_parquet(), "row 2: replication 2 of system 'C'"),
+        (LONG.replace("1234.5", "#DIV/0!"), "line 2: replication 1 of system 'Zürich'"),
+        (european(WIDE).replace("7,5", "7.5"), "with the decimal mark ','"),
+        (WIDE.replace("7.5", "7,5"), "line 3 has 4 cells"),
+        (WIDE.replace("b c", "C"), "2 systems named 'C'"),
+        (WIDE.replace(",9\n", ",\n"), "'C' has 2"),
+        (LONG + ",5\n", "line 12 names no system"),
+        (FRAME.to_csv() + "Mean,1,2,3\n", "line 6"),
+        (SUMMARY + "Total,10,5,1\n", "'Total' is no system"),
+        (SUMMARY.replace(",sd", ",se"), "no column 'sd'"),
+        ("n,mean,sd\n5,1,1\n5,2,-1\n", "line 3: sd must be a number, at least 0"),
+        ("n,mean,sd\n5.5,1,1\n5,2,1\n", "line 2: n must be a whole number"),
+        ("n,mean,sd\n5,1,1\n", "2 to 10,000 systems"),
+        ("a\n1\n2\n3\n", "no table of numbers"),
+        ("", "no table of numbers"),
+        ("sep=;\n", "no rows"),
+        (FRAME.to_parquet()[:-20], "not a whole Parquet file"),
+        (FRAME[[]].to_parquet(index=False), "2 to 10,000 systems"),
+        (gzip.compress(WIDE.encode(), mtime=0), "is compressed"),
+        (b"PK\x03\x04", "is a workbook"),
+    ],
+    ids=lambda _: "",
+)
+def test_bad_files(save, content, message):
+    assert message in refusal(save(content))
+
+
+@pytest.mark.parametrize("content", [WIDE, FRAME.to_parquet()], ids=["text", "parquet"])
+def test_the_limit_on_size(save, monkeypatch, content):
+    monkeypatch.setattr(table, "MAX_CELLS", 10)
+    assert "over 10 cells" in refusal(save(content))
+
+
+@given(st.floats(allow_nan=False))
+def test_any_float_is_read_back_exactly(x):
+    assert to_number(repr(x), ".") == to_number(repr(x).replace(".", ","), ",") == x
+
+
+CELLS = st.sampled_from(["1", "2.5", "3,5", "", "a", "b", "n", "mean", "sd", "run", "nan", '"'])
+
+
+@given(
+    st.lists(st.lists(CELLS, min_size=1, max_size=4), max_size=6),
+    st.sampled_from(
+        ["", "layout=rows", "layout=wide", "layout=long", "layout=summary", "header=false"]
+    ),
+)
+def test_no_table_gives_a_traceback(tmp_path_factory, rows, word):
+    path = tmp_path_factory.mktemp("any") / "a.csv"
+    path.write_text("\n".join(map(";".join, rows)))
+    assert run_advise(path, *word.split())[0] in (0, 2)
