@@ -45,8 +45,6 @@ __getattr__ = on_first_use(__name__, _MODULES)
 redirect(
     __name__,
     best="selection.one_call",
-    choice="plugin",
-    evidence="engine.evidence_tables",
     exact="selection.exact_posterior",
     parameters="basics.value_kinds",
     result="selection.result",

@@ -1,7 +1,8 @@
 """Write your own allocation, stopping rule or problem: see docs/reference/plugins.md.
 
-A rule is a function. Its named parameters are floats, ints or bools, and become keys that a grid
-can sweep. It is compiled if Numba can compile it, and runs as plain Python otherwise.
+A rule is a function. Its named parameters are floats, ints, bools or text, and become keys that a
+grid can sweep. It is compiled if Numba can compile it, and runs as plain Python otherwise. Each
+decorator takes `label`, the name that reports show.
 
     @allocation
     def name(state, ...) -> int        # who gets the next stage; or request(...), then REQUESTED
@@ -16,7 +17,7 @@ A rule reads `state` (see `State`) and writes only to `state.scores` and `state.
 from collections.abc import Callable
 from typing import Any
 
-from rands_core.basics.value_kinds import Number
+from rands_core.basics.value_kinds import Number, Text
 from rands_core.engine.evidence_tables import bad_probability, expected_loss
 from rands_core.engine.ranking import argmax, beats, eliminate, tied_system
 from rands_core.engine.requests import REQUESTED, request
@@ -52,6 +53,8 @@ _SIZE = Number(0, whole=True)
 def _decorate(kind: str, function: Function | None, **options: Any) -> Any:
     if options.get("target") not in (None, *_MEASURES):
         raise unknown("target", options["target"], _MEASURES)
+    if options["label"] is not None:
+        options["label"] = Text().parse("label", options["label"])
     decorator = define(kind, **options)
     return decorator(function) if function else decorator
 
@@ -80,6 +83,7 @@ def allocation(
     needs_outputs: bool = False,
     bayesian: bool = True,
     target: str | None = None,
+    label: str | None = None,
 ) -> Any:
     """Mark an allocation. With a parameter named `threshold`, it stops itself.
 
@@ -97,6 +101,7 @@ def allocation(
         needs_outputs=needs_outputs,
         bayesian=bayesian,
         target=target,
+        label=label,
     )
 
 
@@ -106,9 +111,12 @@ def stopping(
     memory: int | Callable[[int], int] = 0,
     rising: bool = False,
     target: str | None = None,
+    label: str | None = None,
 ) -> Any:
     """Mark a stopping rule. With `rising`, it stops once its value is at least the threshold."""
-    return _decorate("stopping", function, memory=_sized(memory), rising=rising, target=target)
+    return _decorate(
+        "stopping", function, memory=_sized(memory), rising=rising, target=target, label=label
+    )
 
 
 def problem(
@@ -118,6 +126,7 @@ def problem(
     noise: Function | None = None,
     simulate: Function | None = None,
     minimize: bool = False,
+    label: str | None = None,
 ) -> Any:
     """Mark a problem. Outputs are normal, unless one of these functions of (i, rng, ...) is given.
 
@@ -135,4 +144,5 @@ def problem(
         sampler=Rule("sampler", plain(sampler)) if sampler else None,
         simulates=simulate is not None,
         minimize=minimize,
+        label=label,
     )

@@ -9,7 +9,7 @@ from storage.errors import BadLocation, StoreError
 from workers.cluster import ClusterError
 
 COMPLETE, INCOMPLETE, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
-COMMANDS = ("run", "plan", "status", "report", "list", "reproduce", "advise")
+COMMANDS = ("run", "plan", "status", "report", "compare", "list", "reproduce", "advise", "select")
 
 USAGE = """\
 Compare ranking-and-selection procedures.

@@ -90,6 +90,23 @@ class Choice:
 
 
 @dataclass(frozen=True)
+class Text:
+    """Any short text, or one of some names. The rule receives it as text."""
+
+    names: tuple[str, ...] = ()
+
+    def parse(self, key: str, value: Any) -> str:
+        if not isinstance(value, str | int | float) or not 0 < len(str(value)) <= 200:
+            raise InputError(f"{key} must be {self}, not {value!r}.")
+        if self.names and str(value) not in self.names:
+            raise unknown(key, value, self.names)
+        return str(value)
+
+    def __str__(self) -> str:
+        return f"one of {', '.join(self.names)}" if self.names else "text of 1 to 200 characters"
+
+
+@dataclass(frozen=True)
 class PerSystem:
     """A list with one number for each system."""
 
@@ -110,7 +127,7 @@ def as_list(value: Any) -> list[Any] | None:
     return list(value) if ordered and not isinstance(value, str | bytes | bytearray) else None
 
 
-Kind = Number | Flag | Choice | PerSystem
+Kind = Number | Flag | Choice | Text | PerSystem
 REQUIRED: Any = type("Required", (), {"__repr__": lambda self: "required"})()
 
 

@@ -23,6 +23,12 @@ def consult(state: State, rule: Call) -> float:
 
 
 @inline
+def selected(state: State, procedure: Procedure, stopping: Call) -> int:
+    """The system that is selected if this stopping rule ends the sampling now."""
+    return state.best
+
+
+@inline
 def _follow_best(state: State) -> None:
     """Only a system that was sampled can have passed the best, unless that was the best itself."""
     best = state.best

@@ -53,21 +53,27 @@ def generator_at(_: Any, addresses: Any) -> Any:
 
 
 def unpacker(kinds: tuple[Any, ...]) -> Any:
-    """An intrinsic that turns an array of floats into a tuple of these Numba types."""
+    """An intrinsic that turns an array of floats into a tuple of these Numba types.
+
+    A string in place of a type stands for itself, whatever the array holds there.
+    """
 
     @intrinsic
     def unpack(_: Any, array: Any) -> Any:
         def codegen(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             data = context.make_array(array)(context, builder, values[0]).data
-            items = [
-                context.cast(
-                    builder, builder.load(cgutils.gep(builder, data, i)), array.dtype, kind
-                )
-                for i, kind in enumerate(kinds)
-            ]
+
+            def item(i: int, kind: Any) -> Any:
+                if isinstance(kind, str):
+                    return context.get_constant_generic(builder, types.unicode_type, kind)
+                number = builder.load(cgutils.gep(builder, data, i))
+                return context.cast(builder, number, array.dtype, kind)
+
+            items = [item(i, kind) for i, kind in enumerate(kinds)]
             return context.make_tuple(builder, signature.return_type, items)
 
-        return types.Tuple(kinds)(array), codegen
+        found = [types.unicode_type if isinstance(kind, str) else kind for kind in kinds]
+        return types.Tuple(found)(array), codegen
 
     return unpack
 

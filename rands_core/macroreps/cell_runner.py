@@ -151,16 +151,20 @@ class Simulation:
 
     def notices(self) -> set[str]:
         """Which of the user's rules run as plain Python, or cannot be reproduced."""
-        used = {r for rules, _, _ in self._watched for r in rules.present}
-        used |= {rule.sampler for rule in used if rule.sampler}
+        used = {
+            (each, each.texts(curve.settings))
+            for rules, curve, _ in self._watched
+            for rule in rules.present
+            for each in filter(None, (rule, rule.sampler))
+        }
         unseeded = {
             f"{rule.source.path} calls {call[0]}...), which ignores the seed, so no run can "
             "be reproduced. Use uniform(state) and normal(state), or a problem's rng."
-            for rule in used
+            for rule, _ in used
             if rule.source and (call := _GLOBAL_RANDOM.search(rule.source.text))
         }
         return unseeded | {
             f"{rule.name} in {rule.source.path} runs as plain Python, which is slower: {reason}"
-            for rule in used
-            if rule.source and isinstance(reason := compiled(rule), str)
+            for rule, texts in used
+            if rule.source and isinstance(reason := compiled(rule, texts), str)
         }

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from rands_core.registry.combination import KINDS, Rules
-from rands_core.registry.declaration import Settings, Source
+from rands_core.registry.declaration import Settings
+from rands_core.registry.user_files import Source
 
 # Raise this when a change alters every procedure's results; for one rule, raise its `version`.
 RESULTS_VERSION = 1

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from rands_core.engine.next_stage import Procedure, consult, decide
+from rands_core.engine.next_stage import Procedure, consult, decide, selected
 from rands_core.engine.running_statistics import ask_first_stage, begin, observe
 from rands_core.engine.state import State
 from rands_core.jit.calls import Call, enter
@@ -81,7 +81,7 @@ def _output(state: State, model: Model, i: int) -> float:
 
 
 @kernel
-def _losses(state: State, procedure: Procedure) -> tuple[float, float]:
+def _losses(state: State, procedure: Procedure, choice: int) -> tuple[float, float]:
     """The true opportunity cost of stopping now, and the largest gap that is misjudged."""
     truth, loss, worst = state.true_mean, 0.0, 0.0
     if procedure.goal.entry:
@@ -90,7 +90,7 @@ def _losses(state: State, procedure: Procedure) -> tuple[float, float]:
             loss, worst = loss + gap, max(worst, gap)
         return loss, worst
     for i in range(state.k):
-        worst = max(worst, truth[i] - truth[state.best])
+        worst = max(worst, truth[i] - truth[choice])
     return worst, worst
 
 
@@ -104,7 +104,7 @@ def _watch(state: State, procedure: Procedure, monitor: Monitor) -> None:
             raise ValueError("a stopping rule returned NaN")
     ended = state.plan.size == 0
     if ended or measure <= monitor.sign * monitor.thresholds[monitor.passed]:
-        loss, worst = _losses(state, procedure)
+        loss, worst = _losses(state, procedure, selected(state, procedure, monitor.rule))
         bad = worst > monitor.tolerance
         while monitor.passed < monitor.size:
             reached = measure <= monitor.sign * monitor.thresholds[monitor.passed]

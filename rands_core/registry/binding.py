@@ -13,14 +13,15 @@ from typing import Any
 import numba
 import numpy as np
 
-from rands_core.basics.value_kinds import Flag, Number, Parameter
+from rands_core.basics.value_kinds import Flag, Number, Parameter, Text
 from rands_core.engine.private_state import Memory
 from rands_core.engine.state import State
 from rands_core.errors import RuleError
 from rands_core.jit.calls import Call, Callback, generator_addresses, generator_at, unpacker
 from rands_core.jit.compile import compile_once, kernel
 from rands_core.numerics.streams import copy_generator, movable_generator
-from rands_core.registry.declaration import Rule, Settings, Source
+from rands_core.registry.declaration import Rule, Settings
+from rands_core.registry.user_files import Source
 
 # Each rule gets its own copy of an entry function, in which these two names are its own.
 function: Any = None
@@ -55,13 +56,14 @@ def _numba_type(parameter: Parameter) -> Any:
 
 
 @functools.cache
-def compiled(rule: Rule) -> Any:
+def compiled(rule: Rule, texts: tuple[str, ...] = ()) -> Any:
     """The rule's compiled entry; for a user's rule that Numba cannot compile, the reason."""
-    kinds = tuple(_numba_type(parameter) for parameter in rule.arguments.values())
+    rest, parameters = iter(texts), rule.arguments.values()
+    kinds = tuple(next(rest) if isinstance(p.kind, Text) else _numba_type(p) for p in parameters)
     entry = _entry(rule, function=rule.function, unpack=unpacker(kinds), generator_at=generator_at)
     # Numba freezes a rule's globals. A user's may come from other files, so a cache could be stale.
-    own = rule.source is None
-    entry = kernel(entry, rule.function) if own else numba.njit(entry, no_cfunc_wrapper=True)
+    cached = not (rule.source or texts)
+    entry = kernel(entry, rule.function) if cached else numba.njit(entry, no_cfunc_wrapper=True)
     signature = numba.float64(State._numba_type_, Call._numba_type_, numba.int64)
     try:
         with warnings.catch_warnings():
@@ -106,7 +108,7 @@ class Binder:
         addresses = generator_addresses(self._generator)
         call = Call(
             argument_count=len(values),
-            arguments=values,
+            arguments=[0 if isinstance(value, str) else value for value in values],
             slot=self._state.work.slots,
             generator_size=len(addresses),
             generator=addresses,
@@ -118,7 +120,7 @@ class Binder:
         if rule is None:
             return call
         interpret = rule.interpreted or (self.interpret and rule.source)
-        code = "asked for" if interpret else compiled(rule)
+        code = "asked for" if interpret else compiled(rule, rule.texts(settings))
         if isinstance(code, str):
             call.entry = self._callback(rule, call, values).address
         else:

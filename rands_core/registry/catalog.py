@@ -9,19 +9,18 @@ import pkgutil
 import sys
 import traceback
 import types
-from pathlib import Path
 
 from rands_core.basics.value_kinds import simplify
 from rands_core.errors import InputError, unknown
 from rands_core.jit.compile import checked
-from rands_core.registry.declaration import Rule, Source
+from rands_core.registry.declaration import Rule
+from rands_core.registry.user_files import Source
 
 _PACKAGES = ("allocations", "stopping", "problems")
 _MODULES = (
     "evolution.goals",
     *(f"evolution.tournaments.{name}" for name in ("single", "onemax", "acceptance", "plans")),
 )
-MAX_SOURCE_BYTES = 5_000_000
 
 
 def _rules_in(module: types.ModuleType) -> list[Rule]:
@@ -36,24 +35,6 @@ def _built_in() -> tuple[Rule, ...]:
         path = importlib.import_module(f"rands_core.{package}").__path__
         names += [f"rands_core.{package}.{found.name}" for found in pkgutil.iter_modules(path)]
     return tuple(rule for name in names for rule in _rules_in(importlib.import_module(name)))
-
-
-def read_source(path: str | Path) -> Source:
-    """Read a user's Python file, in the encoding that Python itself would take."""
-    from importlib.util import decode_source
-
-    try:
-        with open(path, "rb") as file:
-            data = file.read(MAX_SOURCE_BYTES + 1)
-        if len(data) > MAX_SOURCE_BYTES:
-            raise InputError(f"The plug-in {path} is over {MAX_SOURCE_BYTES:,} bytes.")
-        if data[:2] in (b"\xff\xfe", b"\xfe\xff"):
-            data = data.decode("utf-16").encode()
-        return Source(str(path), decode_source(data))
-    except OSError as error:
-        raise InputError(f"Cannot read the plug-in {path}: {error.strerror}.") from None
-    except (SyntaxError, UnicodeError) as error:
-        raise InputError(f"Cannot decode the plug-in {path}: {error}. Save it as UTF-8.") from None
 
 
 @functools.cache

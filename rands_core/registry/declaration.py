@@ -6,23 +6,16 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from rands_core.basics.value_kinds import POSITIVE, REQUIRED, Choice, Flag, Number, Parameter
+from rands_core.basics.value_kinds import POSITIVE, REQUIRED, Choice, Flag, Number, Parameter, Text
 from rands_core.errors import InputError
 from rands_core.jit.compile import checked, inline
+from rands_core.registry.user_files import Source
 
 Settings = Mapping[str, Any]
 Function = Callable[..., Any]
 
 _LEADING = {"problem": ("mean", "sd", "rng"), "sampler": ("i", "rng")}
-_PLAIN = {bool: Flag(), int: Number(-1e15, 1e15, whole=True), float: Number()}
-
-
-@dataclass(frozen=True)
-class Source:
-    """A user's file, as text so that it travels to the workers."""
-
-    path: str
-    text: str
+_PLAIN = {bool: Flag(), int: Number(-1e15, 1e15, whole=True), float: Number(), str: Text()}
 
 
 @dataclass(eq=False)
@@ -32,6 +25,7 @@ class Rule:
     kind: str
     function: Function
     name: str = ""
+    label: str | None = None  # how a report names it
     version: int | str = 1  # raise it when the rule's results change
     aliases: tuple[str, ...] = ()  # the papers' spellings
     family: str = "selection"  # only rules of one family go together
@@ -79,6 +73,10 @@ class Rule:
     def summary(self) -> str:
         return (inspect.getdoc(self.function) or "").split("\n")[0]
 
+    def texts(self, settings: Settings) -> tuple[str, ...]:
+        """The values of its text parameters. It is compiled once for each set of them."""
+        return tuple(settings[key] for key, p in self.arguments.items() if isinstance(p.kind, Text))
+
     def values(self, settings: Settings) -> tuple[Any, ...]:
         """What the function is called with, after its leading arguments."""
         given = {**settings, **{key: make(settings) for key, make in self.constants.items()}}
@@ -104,8 +102,13 @@ def _arguments(function: Function, leading: tuple[str, ...]) -> dict[str, Parame
         if plain is p.empty:
             plain = float if default is REQUIRED else type(default)
         kind = getattr(plain, "__metadata__", [_PLAIN.get(plain)])[0]
-        if not isinstance(kind, Number | Flag | Choice):
-            raise InputError(f"{function.__name__}: '{p.name}' must be a float, an int or a bool.")
+        if typing.get_origin(plain) is typing.Literal:
+            names = typing.get_args(plain)
+            kind = Text(names) if all(isinstance(name, str) for name in names) else None
+        if not isinstance(kind, Number | Flag | Choice | Text):
+            raise InputError(
+                f"{function.__name__}: '{p.name}' must be a float, an int, a bool or text."
+            )
         if default is not REQUIRED:
             default = (
                 kind.names[default] if isinstance(kind, Choice) else kind.parse(p.name, default)

@@ -4,8 +4,9 @@ import re
 
 from rands_core.basics.value_kinds import REQUIRED
 from rands_core.errors import unknown
-from rands_core.registry.catalog import Catalog, read_source
+from rands_core.registry.catalog import Catalog
 from rands_core.registry.declaration import Rule
+from rands_core.registry.user_files import read_source
 from sweep.commands import arguments
 from sweep.grid.compose import as_list, shipped_grids
 from sweep.text.terminal import show_table

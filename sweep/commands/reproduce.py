@@ -13,7 +13,8 @@ from sweep.claims import fixed_instances, random_instances, table, tournaments, 
 from sweep.claims.claim import Group, Verdict
 from sweep.claims.quantity import Line, Tables
 from sweep.commands import arguments
-from sweep.grid.compose import CLUSTER_KEYS, Config, as_list, compose
+from sweep.grid.cluster_keys import CLUSTER_KEYS
+from sweep.grid.compose import Config, as_list, compose
 from sweep.grid.expand import expand
 from sweep.results import files
 from sweep.running.driver import run_grid

@@ -6,26 +6,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from rands_core.basics.value_kinds import POSITIVE, Number
+from rands_core.basics.value_kinds import Number
 from rands_core.errors import InputError, unknown
+from sweep.grid.cluster_keys import CLUSTER_KEYS, Cluster, parse_cluster
 from sweep.grid.yaml_text import read_yaml
 
 # conf/ is inside this package in a wheel, and beside it in a checkout.
 _PACKAGE = Path(__file__).parents[1]
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
 
-CLUSTER_KEYS = ("cluster.address", "cluster.cpus", "cluster.wait", "cluster.timeout")
 KEYS = ("grid", "grid.", "out", "seed", *CLUSTER_KEYS)
 _OWN = "_own"  # the name under which Hydra gets a user's file
 _RIVALS = {"gamma": "delta_star", "delta_star": "gamma"}  # two ways to set δ*
-
-
-@dataclass(frozen=True)
-class Cluster:
-    address: str | None
-    cpus: int | None
-    wait: float
-    timeout: float
 
 
 @dataclass(frozen=True)
@@ -70,7 +62,7 @@ def compose(given: dict[str, Any]) -> Config:
         plugins=[folder / Path(str(each)).expanduser() for each in as_list("plugins", plugins, 0)],
         seed=int(Number(0, 2**63 - 1, whole=True).parse("seed", given.get("seed", tree["seed"]))),
         out=given.get("out") or f"results/{name}",
-        cluster=_cluster(**cluster),
+        cluster=parse_cluster(**cluster),
     )
 
 
@@ -79,22 +71,6 @@ def as_list(key: str, value: Any, least: int = 1) -> list[Any]:
     if len(values) < least or None in values:
         raise InputError(f"{key} is empty. Give it a value, or leave it out.")
     return values
-
-
-def _cluster(address: Any, cpus: Any, wait: Any, timeout: Any) -> Cluster:
-    address = None if address == "local" else address
-    if address and cpus:
-        raise InputError("cluster.cpus sizes a local Ray: leave it out with cluster.address.")
-    if address and address != "auto":
-        host, _, port = str(address).rpartition(":")
-        if not (host and port.isdecimal() and int(port) < 2**16) or "://" in host:
-            raise InputError(f"cluster.address must be auto or host:port, not '{address}'.")
-    return Cluster(
-        address,
-        None if cpus is None else int(Number(1, 4096, whole=True).parse("cluster.cpus", cpus)),
-        POSITIVE.parse("cluster.wait", wait),
-        POSITIVE.parse("cluster.timeout", timeout),
-    )
 
 
 def _locate(text: str) -> tuple[str, Path | None]:

@@ -9,8 +9,9 @@ from typing import Any
 from rands_core.basics.value_kinds import NON_NEGATIVE, Kind, Number, PerSystem
 from rands_core.errors import InputError, unknown
 from rands_core.macroreps.cells import Curve, make_curve
-from rands_core.registry.catalog import Catalog, read_source
+from rands_core.registry.catalog import Catalog
 from rands_core.registry.combination import COMMON, KINDS, Rules
+from rands_core.registry.user_files import read_source
 from sweep.grid.compose import Config, as_list
 from sweep.grid.thresholds import thresholds
 

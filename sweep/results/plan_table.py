@@ -53,7 +53,8 @@ def plan_table(config: Config, grid: Grid) -> pa.Table:
                 group = configuration if key in configuration or key in of_problem else procedure
                 group = procedure if key in procedure else group
                 if group.setdefault(key, _type(parameter)) != _type(parameter):
-                    group[key] = _FLOAT  # rules disagree on its kind, and this holds any of them
+                    # Rules disagree on its kind, and this holds any of them.
+                    group[key] = _TEXT if _TEXT in (group[key], _type(parameter)) else _FLOAT
     columns = {}
     for key, kind in (configuration | procedure | _BOOKKEEPING).items():
         values = [

@@ -3,8 +3,6 @@
 import contextlib
 import json
 import signal
-import threading
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,17 +14,14 @@ from storage import shard
 from storage.folder import Folder
 from storage.index import scan, set_aside
 from storage.lock import exclusive
-from storage.writer import Writer
-from sweep.grid.compose import Cluster, Config
+from sweep.grid.compose import Config
 from sweep.grid.expand import Grid
 from sweep.results import files
 from sweep.results.plan_table import plan_table
-from sweep.running.recorder import Recorder
+from sweep.running.computing import compute, on_signals
 from sweep.running.work_left import missing_work, size, total_size
 from sweep.text.formatting import count_text
-from sweep.text.terminal import Meter, percent, say, warn
-from workers import cluster
-from workers.dispatch import Dispatcher
+from sweep.text.terminal import percent, say, warn
 from workers.remote import code
 from workers.task import Work
 
@@ -36,35 +31,6 @@ class Finished:
     table: pa.Table
     folder: Folder
     complete: bool
-
-
-@contextlib.contextmanager
-def _on_signals(handler: Any) -> Iterator[None]:
-    on_main = threading.current_thread() is threading.main_thread()
-    numbers = (signal.SIGINT, signal.SIGTERM) if on_main else ()
-    before = [signal.signal(number, handler) for number in numbers]
-    try:
-        yield
-    finally:
-        for number, previous in zip(numbers, before, strict=True):
-            signal.signal(number, previous)
-
-
-def _compute(folder: Folder, work: list[Work], done: int, total: int, where: Cluster) -> None:
-    with (
-        _on_signals(signal.default_int_handler),  # so that Ray's do not outlast it
-        Meter() as meter,
-        cluster.join(where.address) if where.address else cluster.local(where.cpus) as ray,
-        Writer(folder) as writer,
-    ):
-        recorder = Recorder(folder, writer, meter, done, total)
-        with _on_signals(recorder.interrupt):  # after Ray has set its own
-            Dispatcher(ray, work, recorder, wait=where.wait, timeout=where.timeout).run()
-        recorder.save_failures()
-    if recorder.interrupted:
-        raise KeyboardInterrupt
-    if recorder.failures:
-        warn(f"{count_text(len(recorder.failures), 'cell')} failed. The next run tries again.")
 
 
 def _set_aside(folder: Folder, damaged: dict[str, str]) -> None:
@@ -114,7 +80,7 @@ def _describe(config: Config, grid: Grid) -> bytes:
 
 def run_grid(config: Config, grid: Grid) -> Finished:
     folder, plan, total = Folder(config.out), plan_table(config, grid), total_size(grid)
-    with _on_signals(signal.default_int_handler), exclusive(folder):
+    with on_signals(signal.default_int_handler), exclusive(folder):
         work = _work_left(folder, grid, config.seed)
         folder.write(files.PLAN, shard.to_parquet(plan))
         folder.write(files.CONFIG, _describe(config, grid))
@@ -122,7 +88,7 @@ def run_grid(config: Config, grid: Grid) -> Finished:
         done = total - sum(size(each.cell, each.size) for each in work)
         say(f"{config.name}: {count_text(len(plan), 'curve')}, {percent(done / total)} stored.")
         if work:
-            _compute(folder, work, done, total, config.cluster)
+            compute(folder, work, done, total, config.cluster)
         table, damaged = files.merged(folder, plan)
         _set_aside(folder, damaged)
         files.write_curves(folder, table)

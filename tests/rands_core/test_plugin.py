@@ -10,8 +10,8 @@ from scipy import stats
 
 from rands_core import InputError, RuleError
 from rands_core.macroreps.cell_runner import Simulation
-from rands_core.registry.catalog import Catalog, read_source
-from rands_core.registry.declaration import Source
+from rands_core.registry.catalog import Catalog
+from rands_core.registry.user_files import Source, read_source
 
 MDM = {"problem": "mdm", "k": 3, "delta": 0.5}
 PLAIN = "object()"  # a statement that Numba cannot compile
@@ -313,3 +313,34 @@ def test_blocks_do_not_change_a_plug_ins_results():
     parts = [simulation.run(25, 40), simulation.run(0, 25)]
     assert whole["loss"] == pytest.approx(np.sum([part["loss"] for part in parts]))
     assert whole["loss"] > 0
+
+
+@pytest.mark.parametrize("first", ["pass", PLAIN])
+def test_a_text_parameter_reaches_the_rule(first):
+    sources = source(f"""
+        @allocation(label="One of two")
+        def favourite(state, weight=1.0, whom="first", extra=0):
+            {first}
+            return (0 if whom == "first" else 2) + extra
+    """)
+    assert Catalog(sources).find("allocation", "favourite").label == "One of two"
+    for whom, counts in (("first", [12, 6, 6]), ("last", [6, 6, 12])):
+        cell = make_cell(
+            {"budget": [24]}, sources=sources, allocation="favourite", whom=whom, **MDM
+        )
+        simulation = Simulation(cell)
+        simulation.run(0, 1)
+        assert simulation._passes[0]._trial.state.count.tolist() == counts
+        assert bool(simulation.notices()) == (first == PLAIN)
+
+
+def test_a_literal_parameter_refuses_other_text():
+    sources = source("""
+        from typing import Literal
+
+        @allocation
+        def picky(state, mode: Literal["fast", "safe"] = "fast"):
+            return 0
+    """)
+    with pytest.raises(InputError, match="Did you mean 'safe'"):
+        Catalog(sources).find("allocation", "picky").parameters["mode"].kind.parse("mode", "save")

@@ -8,7 +8,7 @@ from cells import make_cell
 
 from rands_core.macroreps.cell_runner import Simulation
 from rands_core.numerics.streams import address, macrorep_key, to_normal
-from rands_core.registry.declaration import Source
+from rands_core.registry.user_files import Source
 
 SEEN = []
 _FIELDS = ("count", "n", "mean", "var", "dof", "cost", "pending", "true_mean", "true_sd")

@@ -11,7 +11,7 @@ from scipy import stats
 
 from rands_core import InputError, OutputError, RuleError, Selection, exact_pcs, select_best
 from rands_core.plugin import REQUESTED, allocation, stopping
-from rands_core.registry.declaration import Source
+from rands_core.registry.user_files import Source
 
 MEANS = (0.0, 0.5, 0.3, -1.0)
 

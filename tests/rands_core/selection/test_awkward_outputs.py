@@ -9,7 +9,7 @@ import pytest
 
 from rands_core import OutputError, Selection, select_best
 from rands_core.registry.catalog import Catalog
-from rands_core.registry.declaration import Source
+from rands_core.registry.user_files import Source
 
 RULES = [rule for rule in Catalog().rules if rule.family == "selection" and not rule.needs_truth]
 ALLOCATIONS = {rule.name: rule for rule in RULES if rule.kind == "allocation"}

@@ -43,7 +43,7 @@ def sweep(command, monkeypatch, tmp_path):
         return dict(computed)
 
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("sweep.running.driver._compute", compute)
+    monkeypatch.setattr("sweep.running.driver.compute", compute)
     monkeypatch.setattr("sweep.report.page.render_page", lambda table: "")  # it is slow
     return sweep
 
