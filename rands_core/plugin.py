@@ -11,13 +11,15 @@ decorator takes `label`, the name that reports show.
     @problem
     def name(mean, sd, rng, ...)       # fills in the true means and standard deviations
 
-A rule reads `state` (see `State`) and writes only to `state.scores` and `state.memory`.
+A rule reads `state` (see `State`) and writes only to `state.scores` and `state.memory`. With
+`select` and `estimate` it can name the selection, and the estimates that a result reports.
 """
 
 from collections.abc import Callable
 from typing import Any
 
 from rands_core.basics.value_kinds import Number, Text
+from rands_core.engine.conclusions import estimate, select
 from rands_core.engine.evidence_tables import bad_probability, expected_loss
 from rands_core.engine.ranking import argmax, beats, eliminate, tied_system
 from rands_core.engine.requests import REQUESTED, request
@@ -35,12 +37,14 @@ __all__ = [
     "bad_probability",
     "beats",
     "eliminate",
+    "estimate",
     "expected_loss",
     "log_psi",
     "log_t_tail",
     "normal",
     "problem",
     "request",
+    "select",
     "stopping",
     "tied_system",
     "uniform",
@@ -82,6 +86,8 @@ def allocation(
     needs_budget: bool = False,
     needs_outputs: bool = False,
     bayesian: bool = True,
+    parallel: bool | None = None,
+    scales: bool = False,
     target: str | None = None,
     label: str | None = None,
 ) -> Any:
@@ -91,6 +97,9 @@ def allocation(
     needs_budget: it plans for `state.budget`, and so is run afresh for each budget.
     needs_outputs: it reads `state.recent`.
     bayesian: whether `prior: true` applies to it.
+    parallel: whether it may be asked for more while `state.in_flight` runs are unfinished. By
+        default it may, unless it stops itself or needs a budget or outputs.
+    scales: its time and memory are linear in k, and it does not read `state.best`.
     target: the measure that its threshold aims at: "pics", "pbs" or "eoc".
     """
     return _decorate(
@@ -100,6 +109,8 @@ def allocation(
         needs_budget=needs_budget,
         needs_outputs=needs_outputs,
         bayesian=bayesian,
+        parallel=parallel,
+        scales=scales,
         target=target,
         label=label,
     )
@@ -110,12 +121,19 @@ def stopping(
     *,
     memory: int | Callable[[int], int] = 0,
     rising: bool = False,
+    needs_outputs: bool = False,
     target: str | None = None,
     label: str | None = None,
 ) -> Any:
     """Mark a stopping rule. With `rising`, it stops once its value is at least the threshold."""
     return _decorate(
-        "stopping", function, memory=_sized(memory), rising=rising, target=target, label=label
+        "stopping",
+        function,
+        memory=_sized(memory),
+        rising=rising,
+        needs_outputs=needs_outputs,
+        target=target,
+        label=label,
     )
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rands_core.engine.ranking import beats, find_best, set_best
+from rands_core.engine.ranking import beats, find_best, set_best, survives
 from rands_core.engine.requests import REQUESTED, ask
 from rands_core.engine.running_statistics import doubt_flat_systems
 from rands_core.engine.state import State
@@ -25,7 +25,10 @@ def consult(state: State, rule: Call) -> float:
 @inline
 def selected(state: State, procedure: Procedure, stopping: Call) -> int:
     """The system that is selected if this stopping rule ends the sampling now."""
-    return state.best
+    for slot in (stopping.slot, procedure.allocation.slot):
+        if state.work.memories[slot].chosen_stage == state.stage:
+            return state.work.memories[slot].chosen
+    return find_best(state) if state.pairs.untracked else state.best
 
 
 @inline
@@ -36,18 +39,10 @@ def _follow_best(state: State) -> None:
         best = find_best(state)
     else:
         for i in state.plan.systems:
-            if beats(state, i, best) and (state.survivor_count == state.k or _survives(state, i)):
+            if beats(state, i, best) and survives(state, i):
                 best = i
     if state.stage == 1 or best != state.best:
         set_best(state, best)
-
-
-@inline
-def _survives(state: State, i: int) -> bool:
-    for j in state.survivors:  # noqa: SIM110 (Numba has no generators here)
-        if i == j:
-            return True
-    return False
 
 
 @kernel
@@ -79,13 +74,18 @@ def decide(state: State, procedure: Procedure) -> None:
         doubt_flat_systems(state)
     if procedure.goal.entry:
         _follow_order(state, procedure.goal)
-    else:
+    elif not state.pairs.untracked:
         _follow_best(state)
     state.plan.last_sampled = state.plan.systems[0] if state.plan.size == 1 else -1
     for i in state.plan.systems:
         state.plan.pending[i] = 0
     state.plan.size = 0
     state.streams.draws = state.stage << 32  # whatever the stopping rules have drawn
+    allocate(state, procedure)
+
+
+@inline
+def allocate(state: State, procedure: Procedure) -> None:
     choice = consult(state, procedure.allocation)
     if choice != REQUESTED:
         if not (0 <= choice < state.k and choice == np.floor(choice)):

@@ -41,9 +41,17 @@ class Batch(Struct):
 
 
 class Memory(Struct):
+    """What belongs to one rule."""
+
     size = field(np.int64)
     words = field(np.float64, "size")
     lasting = field(np.int64)  # kept between macro-replications, so it may only save time
+    # What it has concluded, and in which stage: see conclusions.py.
+    chosen = field(np.int64)
+    chosen_stage = field(np.int64)
+    estimates_size = field(np.int64)
+    estimates = field(np.float64, "estimates_size")  # mean, error and dof of each system in turn
+    estimated_stage = field(np.int64)
 
 
 class Moments(Struct):
@@ -55,6 +63,7 @@ class Moments(Struct):
     inverse_dof = field(np.float64, "k")
     known_variance = field(np.int64)
     any_flat = field(np.int64)  # whether some system's outputs may all be equal
+    largest_var = field(np.float64)  # when such systems were last looked for
     prior_mean = field(np.float64)
     prior_n = field(np.float64)
     prior_squares = field(np.float64)
@@ -96,6 +105,8 @@ class Pairs(Struct):
     token = field(np.int64, "size")  # changes when a pair's systems or counts do
     stale = field(np.int64, "size")
     token_stage = field(np.int64)
+    untracked = field(np.int64)  # `best` and its comparisons are not kept: that takes time in k
+    place = field(np.int64, "k")  # in `survivors`; k once eliminated
     order = field(np.int64, "k")  # best first; kept only for goals other than the best
     listed_size = field(np.int64)
     listed = field(np.int64, "listed_size")  # [i·k + j]: the last listing that held (i, j)
@@ -128,7 +139,10 @@ def padded(size: int, *names: str, kind: Any = np.float64) -> dict[str, Any]:
 
 
 def new_parts(k: int, *, any_pairs: bool, tables: int) -> dict[str, Struct]:
-    """`any_pairs` makes room for all comparisons, not just the best's."""
+    """`any_pairs` makes room for all comparisons, not just the best's.
+
+    Zeros that are never written take no memory, so a large k pays only for what its rules use.
+    """
     pairs = k * (k - 1) // 2 if any_pairs else k - 1
     return {
         "moments": Moments(k=k, prior_dof=-1.0, **padded(k, "squares", "error_var", "inverse_dof")),
@@ -139,7 +153,7 @@ def new_parts(k: int, *, any_pairs: bool, tables: int) -> dict[str, Struct]:
             listed_size=k * k * any_pairs,
             listed=np.zeros(k * k * any_pairs, np.int64),
             **padded(pairs, "upper", "lower", "token", "stale", kind=np.int64),
-            **padded(k, "order", kind=np.int64),
+            **padded(k, "order", "place", kind=np.int64),
         ),
         "evidence": Evidence(
             room=tables,
@@ -152,6 +166,16 @@ def new_parts(k: int, *, any_pairs: bool, tables: int) -> dict[str, Struct]:
             k=k, memories=[], **padded(k, "weights"), **padded(k, "members", kind=np.int64)
         ),
     }
+
+
+def new_memory(k: int, words: Any, *, lasting: bool) -> Memory:
+    return Memory(
+        size=len(words),
+        words=words,
+        lasting=lasting,
+        estimates_size=3 * k,
+        estimates=np.zeros(3 * k),
+    )
 
 
 def _new_table(pairs: int) -> Table:

@@ -94,18 +94,23 @@ def tied_system(state: State) -> int:
     return -1
 
 
+@inline
+def survives(state: State, i: int) -> bool:
+    return state.pairs.place[i] < state.k
+
+
 @kernel
 def eliminate(state: State, i: int) -> None:
     """Take system i out of `state.survivors`. The last survivor takes its place in that list."""
     if state.pairs.listed_size:
         raise ValueError("only the goal 'best' allows elimination")
-    last = state.survivor_count - 1
-    for position in range(last + 1):
-        if state.survivors[position] == i:
-            if last == 0:
-                raise ValueError("the last survivor cannot be eliminated")
-            state.survivors[position] = state.survivors[last]
-            state.survivor_count = last
-            if state.best == i:
-                set_best(state, find_best(state))
-            return
+    if not (0 <= i < state.k and survives(state, int(i))):
+        return
+    position, last = state.pairs.place[int(i)], state.survivor_count - 1
+    if last == 0:
+        raise ValueError("the last survivor cannot be eliminated")
+    moved = state.survivors[position] = state.survivors[last]
+    state.pairs.place[moved] = position
+    state.pairs.place[int(i)], state.survivor_count = state.k, last
+    if state.best == i and not state.pairs.untracked:
+        set_best(state, find_best(state))

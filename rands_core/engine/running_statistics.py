@@ -28,7 +28,7 @@ def begin(state: State, key: int) -> None:
     state.plan.budget_left, state.plan.samples_left = state.budget, state.plan.max_samples
     for i in range(state.k):
         state.streams.of_system[i] = address(key, i)
-        state.survivors[i] = state.pairs.order[i] = i
+        state.survivors[i] = state.pairs.place[i] = state.pairs.order[i] = i
         state.count[i] = state.plan.pending[i] = 0
         state.n[i], state.mean[i] = state.moments.prior_n, state.moments.prior_mean
         state.moments.squares[i], state.dof[i] = (
@@ -38,6 +38,7 @@ def begin(state: State, key: int) -> None:
         if state.moments.known_variance:
             state.var[i], state.dof[i] = state.true_sd[i] ** 2, 1.0 / NORMAL
     for memory in state.work.memories:
+        memory.chosen_stage = memory.estimated_stage = 0
         for word in range(0 if memory.lasting else memory.size):
             memory.words[word] = 0.0
     for table in state.evidence.tables:
@@ -82,16 +83,25 @@ def doubt_flat_systems(state: State) -> None:
     the simulator is taken to be deterministic.
     """
     seldom()
+    if state.pairs.untracked and state.stage > 1:
+        for i in state.plan.systems:
+            _doubt(state, i)
+        return
     largest, flat = 0.0, 0
     for i in range(state.k):
         if state.moments.squares[i] > 0.0:
             largest = max(largest, state.var[i])
         else:
             flat += 1
-    state.moments.any_flat = flat > 0
+    state.moments.any_flat, state.moments.largest_var = flat > 0, largest
     if flat:
         for i in range(state.k):
-            if not state.moments.squares[i] > 0.0:
-                state.var[i] = largest / state.n[i]
-                state.moments.error_var[i] = state.var[i] / state.n[i]
+            _doubt(state, i)
         forget_evidence(state)
+
+
+@inline
+def _doubt(state: State, i: int) -> None:
+    if not state.moments.squares[i] > 0.0:
+        state.var[i] = state.moments.largest_var / state.n[i]
+        state.moments.error_var[i] = state.var[i] / state.n[i]

@@ -28,6 +28,7 @@ class State(Struct):
     k = field(np.int64)
     best = field(np.int64)  # the survivor with the largest mean
     count = field(np.int64, "k", protected=True)  # samples drawn
+    in_flight = field(np.int64, "k", protected=True)  # of those, runs whose outputs are to come
     n = field(np.float64, "k", protected=True)  # `count`, plus the prior's weight
     mean = field(np.float64, "k", protected=True)
     var = field(np.float64, "k", protected=True)  # of one output
@@ -77,7 +78,7 @@ def new_state(k: int, *, any_pairs: bool, tables: int, width: int) -> State:
     return State(
         k=k,
         **padded(k, "n", "mean", "var", "dof", "scores"),
-        **padded(k, "count", "survivors", kind=np.int64),
+        **padded(k, "count", "in_flight", "survivors", kind=np.int64),
         cost=np.ones(k + WIDTH),
         true_mean=np.full(k, np.nan),
         true_sd=np.full(k, np.nan),

@@ -40,7 +40,7 @@ class _Pass:
         rules, settings = watched[0][0], watched[0][1].settings
         if threshold is not None:
             settings = {**settings, "threshold": threshold}
-        state = build_state(rules, settings, len(watched))
+        state = build_state(rules, settings, [each.stopping for each, _, _ in watched])
         self._binder = binder = Binder(state, interpret=interpret)
         self._rows: list[np.ndarray] = []
         monitors = [self._monitor(*each, threshold) for each in watched]

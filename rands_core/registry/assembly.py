@@ -1,38 +1,40 @@
 """Building a procedure's state and calls from its settings."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from rands_core.engine.next_stage import Procedure
 from rands_core.engine.state import State, new_state
 from rands_core.registry.binding import Binder
-from rands_core.registry.combination import Rules
-from rands_core.registry.declaration import Settings
+from rands_core.registry.combination import MAX_K, Rules
+from rands_core.registry.declaration import Rule, Settings
 
 _TABLES_PER_RULE = 4
 
 
-def build_state(rules: Rules, settings: Settings, stopping_rules: int) -> State:
+def build_state(rules: Rules, settings: Settings, stopping_rules: Sequence[Rule]) -> State:
     """A state for these settings. It has a budget if they hold a threshold for that rule."""
+    allocation = rules.allocation
+    needs_outputs = any(rule.needs_outputs for rule in (allocation, *stopping_rules))
     longest_stage = max(settings["n0"], settings["tau"], settings.get("xi", 1))
     state = new_state(
         settings["k"],
         any_pairs=rules.goal.name != "best",
-        tables=_TABLES_PER_RULE * (stopping_rules + 1),
-        width=longest_stage if rules.allocation.needs_outputs else 1,
+        tables=_TABLES_PER_RULE * (len(stopping_rules) + 1),
+        width=longest_stage if needs_outputs else 1,
     )
     state.n0, state.tau = settings["n0"], settings["tau"]
-    state.plan.max_samples, state.moments.known_variance = (
-        settings["max_samples"],
-        settings["known_variance"],
-    )
+    state.plan.max_samples = settings["max_samples"]
+    state.moments.known_variance = settings["known_variance"]
+    # In these cases no stopping rule but the budget runs beside the allocation.
+    alone = allocation.stops_itself or allocation.needs_budget or settings["k"] > MAX_K
+    state.pairs.untracked = allocation.scales and alone
     if rules.has_budget and "threshold" in settings:
         state.budget = settings["threshold"]
     if costs := settings["costs"]:
-        state.cost[:], state.plan.mean_cost, state.plan.unequal_costs = (
-            costs,
-            sum(costs) / len(costs),
-            True,
-        )
+        state.cost[:] = costs
+        state.plan.mean_cost, state.plan.unequal_costs = sum(costs) / len(costs), True
     if rules.problem and "means" in rules.problem.extra:
         state.true_mean[:], state.true_sd[:] = settings["means"], np.sqrt(settings["variances"])
     if settings["prior"] and rules.problem and rules.problem.prior:

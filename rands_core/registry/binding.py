@@ -14,7 +14,7 @@ import numba
 import numpy as np
 
 from rands_core.basics.value_kinds import Flag, Number, Parameter, Text
-from rands_core.engine.private_state import Memory
+from rands_core.engine.private_state import new_memory
 from rands_core.engine.state import State
 from rands_core.errors import RuleError
 from rands_core.jit.calls import Call, Callback, generator_addresses, generator_at, unpacker
@@ -100,6 +100,7 @@ class Binder:
         self._state, self.interpret = state, interpret
         self._generator, self.generator_words = movable_generator()
         self.rules: list[Rule | None] = []  # by slot
+        self._shared: dict[tuple[str, int], np.ndarray] = {}
         self._callbacks: list[tuple[Rule, Callback]] = []
 
     def bind(self, rule: Rule | None, settings: Settings) -> Call:
@@ -113,7 +114,10 @@ class Binder:
             generator_size=len(addresses),
             generator=addresses,
         )
-        memory = Memory(size=size, words=np.zeros(size), lasting=bool(rule and rule.lasting_memory))
+        words = np.zeros(size)
+        if rule and rule.shared_memory:
+            words = self._shared.setdefault((rule.shared_memory, size), words)
+        memory = new_memory(self._state.k, words, lasting=bool(rule and rule.lasting_memory))
         self._state.work.memories = [*self._state.work.memories, memory]
         self._state.work.slots += 1
         self.rules.append(rule)

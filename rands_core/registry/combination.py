@@ -18,12 +18,13 @@ from rands_core.registry.catalog import Catalog
 from rands_core.registry.declaration import Rule, Settings
 
 MAX_K = 10_000
+MAX_K_IF_LINEAR = 2_000_000  # for allocations that scale
 MAX_K_FOR_GOALS = 500
-MAX_MEMORY = 2**24  # numbers, for one rule
+MAX_MEMORY = 2**24  # numbers, for one rule; or 32 for each system
 KINDS = ("problem", "goal", "allocation", "stopping")
 
 COMMON = {
-    "k": Parameter(Number(2, MAX_K, whole=True)),
+    "k": Parameter(Number(2, MAX_K_IF_LINEAR, whole=True)),
     "n0": Parameter(Number(3, 100_000, whole=True), 6),
     "prior": Parameter(Flag(), False),
     "known_variance": Parameter(Flag(), False),
@@ -126,6 +127,8 @@ class Rules:
 
     def _check(self, settings: Settings) -> None:
         k = settings["k"]
+        if k > MAX_K:
+            self._check_scaling(k)
         for key, value in settings.items():
             if isinstance(value, tuple) and len(value) != k:
                 raise InputError(f"{key} has {len(value)} numbers, but there are {k} systems.")
@@ -139,11 +142,21 @@ class Rules:
         for rule in self.present:
             if rule.check:
                 rule.check(settings)
-            if rule.memory and not 0 <= rule.memory(settings) <= MAX_MEMORY:
+            if rule.memory and not 0 <= rule.memory(settings) <= max(MAX_MEMORY, 32 * k):
                 raise InputError(
                     f"{rule.name} needs more memory at k = {k} than the limit of "
                     f"{MAX_MEMORY:,} numbers. Lower k."
                 )
+
+    def _check_scaling(self, k: int) -> None:
+        ends = self.has_budget or self.allocation.stops_itself
+        if not (self.allocation.scales and ends):
+            slow = self.stopping if self.allocation.scales else self.allocation
+            able = sorted(rule.name for rule in Catalog().rules if rule.scales)
+            raise InputError(
+                f"{slow.name} takes at most {MAX_K:,} systems, not {k:,}. For more, use one of "
+                f"these allocations, with a budget unless it stops itself: {', '.join(able)}."
+            )
 
     def check_budgets(self, settings: Settings, lowest: float, highest: float) -> None:
         costs = settings["costs"]
@@ -170,4 +183,5 @@ _RESERVED = {
     *("curve", "seed", "macroreps", "macroreps_planned", "parts", "plugins", "defaults"),
     *("uses_delta_star", "mean_n", "mean_n_se", "mean_cost", "eoc", "eoc_se", "censored"),
     *("pics", "pics_low", "pics_high", "pbs", "pbs_low", "pbs_high"),
+    *("eoc_cv", "eoc_cv_se", "pics_cv", "pics_cv_se"),
 }

@@ -33,14 +33,17 @@ class Rule:
     check: Callable[[Settings], None] | None = None  # raises InputError
     memory: Callable[[Settings], int] | None = None
     lasting_memory: bool = False
+    shared_memory: str | None = None  # the rules of a run that give one name have one memory
+    needs_outputs: bool = False  # reads `state.recent`
     interpreted: bool = False  # never compiled
     constants: Mapping[str, Callable[[Settings], float]] = field(default_factory=dict)
     any_goal: bool = False
     # Allocations
     needs_budget: bool = False
     needs_truth: bool = False
-    needs_outputs: bool = False  # reads `state.recent`
     bayesian: bool = True
+    parallel: bool | None = None  # allows for `state.in_flight`
+    scales: bool = False  # is linear in k, and does not read `state.best`
     # Stopping rules, and allocations that stop themselves
     target: str | None = None
     thresholds: Number = POSITIVE
@@ -62,6 +65,8 @@ class Rule:
         self.stops_itself = self.kind == "allocation" and "threshold" in self.arguments
         if self.stops_itself:
             self.thresholds = typing.cast(Number, self.arguments["threshold"].kind)
+        if self.parallel is None:
+            self.parallel = not (self.stops_itself or self.needs_budget or self.needs_outputs)
         given = {**self.arguments, **self.extra}
         for key, parameter in self.sampler.arguments.items() if self.sampler else ():
             if given.setdefault(key, parameter) != parameter:

@@ -61,7 +61,9 @@ class Stepper:
     def __init__(self, options: Options) -> None:
         rules, keywords, settings = options.rules, options.keywords, options.settings
         self.sign = -1.0 if keywords["minimize"] else 1.0
-        self.state = state = build_state(rules, settings, stopping_rules=2)
+        self.state = state = build_state(
+            rules, settings, [rules.stopping] * 2
+        )  # and a result's tables
         if keywords["variances"]:
             state.true_sd[:] = np.sqrt(keywords["variances"])
         if prior := keywords["prior"]:

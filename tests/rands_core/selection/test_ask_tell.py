@@ -244,7 +244,7 @@ def test_a_function_that_stops_itself():
     ],
 )
 def test_a_broken_function_is_named_with_its_line(keywords, message):
-    with pytest.raises(RuleError, match=rf"test_selection\.py, line \d+.*{message}") as raised:
+    with pytest.raises(RuleError, match=rf"test_ask_tell\.py, line \d+.*{message}") as raised:
         select_best(simulate, 4, **keywords)
     assert list(map(len, raised.value.selection.samples)) == [6] * 4
 

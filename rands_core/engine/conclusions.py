@@ -1,0 +1,29 @@
+"""A rule's own conclusions: its selection and its estimates. Both hold for the present stage."""
+
+import math
+
+from rands_core.engine.state import State
+from rands_core.jit.compile import inline
+
+
+@inline
+def select(state: State, i: int) -> None:
+    """Name system i as the selection, should sampling stop now, in place of `state.best`."""
+    if not 0 <= i < state.k:
+        raise IndexError("select() needs a system from 0 to k - 1")
+    memory = state.work.memories[state.work.running]
+    memory.chosen, memory.chosen_stage = int(i), state.stage
+
+
+@inline
+def estimate(state: State, i: int, mean: float, error: float, dof: float = math.inf) -> None:
+    """Give the rule's own estimate of system i, for a result to report. Give one for each system.
+
+    A difference of two means is taken to have the variance error_i² + error_j². So leave out of
+    `error` what all systems share, such as the effect of common random numbers.
+    """
+    if not (0 <= i < state.k and math.isfinite(mean) and error >= 0.0 and dof >= 2.0):
+        raise ValueError("estimate() needs a system, a finite mean, error >= 0 and dof >= 2")
+    memory, at = state.work.memories[state.work.running], 3 * int(i)
+    memory.estimates[at], memory.estimates[at + 1], memory.estimates[at + 2] = mean, error, dof
+    memory.estimated_stage = state.stage
