@@ -19,20 +19,29 @@ Compare ranking-and-selection procedures.
   python -m sweep status DIR                         show what is done, left and failed
   python -m sweep report DIR [figures=pdf,svg,png] [measure=eoc] [loss=0.01] [where.k=5]
                                                      rebuild the page, tables and figures
+  python -m sweep compare DIR [baseline=ocba_ll] [measure=eoc] [loss=0.01]
+                                                     give each procedure's samples as a ratio
   python -m sweep list [PAPER] [plugins=FILE]        show grids, problems and rules
   python -m sweep reproduce [only=NAME] [macroreps=1e5]
                                                      check the published results
   python -m sweep advise FILE [budget=100] [minimize=true] [json=true]
+        ['system=[COLUMN, ...]'] [value=COLUMN] [where.COLUMN=VALUE] [n=10]
                                                      name the best system in your data
+  python -m sweep select DESIGNS.csv command='./sim {COLUMN} --seed {seed}' [workers=8]
+                                                     run your simulator until the best is known
 
 Keys of a run:
-  out=DIR|s3://...       where results go (results/<grid>)
+  out=DIR|s3://...       where results go (results/<grid>); may refer to keys: 'out=r/s${seed}'
   seed=0                 of all random numbers
   grid.KEY=VALUE         replace a key of the grid: grid.macroreps=1e4 'grid.k=[2,5]'
+  common.KEY=VALUE       replace a value that grids share: common.macroreps=1e4
+  KEY=A,B or range(A,B)  sweep a key, with or without -m: grid.k=2,5 'seed=range(3)'
   cluster.cpus=N         CPUs of the local Ray (all)
   cluster.address=auto   join a Ray cluster instead: auto or host:port
   cluster.wait=120       seconds to wait when the cluster has no usable node
   cluster.timeout=600    seconds to wait when no task finishes
+  --config-dir DIR       look for grids in DIR/grid first
+  --cfg job [-p grid]    print the configuration, and run nothing
 
 Start with: python -m sweep +grid=quickstart
 Exit status: 0 complete, 1 incomplete, 2 bad input, 130 interrupted."""
@@ -48,7 +57,7 @@ def _dispatch(arguments: list[str]) -> int:
         print(versions()["rands-testbed"])
         return COMPLETE
     command = "run"
-    if "=" not in arguments[0]:
+    if "=" not in arguments[0] and not arguments[0].startswith(("-", "~")):
         command, *arguments = arguments
         if command not in COMMANDS:
             raise InputError(f"{unknown('command', command, COMMANDS)} To run a grid: +grid=NAME.")
@@ -59,6 +68,8 @@ def _dispatch(arguments: list[str]) -> int:
 def main(arguments: list[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):  # Greek must not be fatal on a narrow encoding
         getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
+    if os.getcwd() not in sys.path:  # `python -m` adds it, and `rands` must import the same
+        sys.path.append(os.getcwd())
     try:
         return _dispatch(sys.argv[1:] if arguments is None else arguments)
     except (InputError, BadLocation) as error:

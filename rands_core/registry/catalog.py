@@ -1,13 +1,9 @@
 """Finding rules by name: the built-in ones, and those in users' files."""
 
 import functools
-import hashlib
 import importlib
 import inspect
-import linecache
 import pkgutil
-import sys
-import traceback
 import types
 
 from rands_core.basics.value_kinds import simplify
@@ -15,6 +11,7 @@ from rands_core.errors import InputError, unknown
 from rands_core.jit.compile import checked
 from rands_core.registry.declaration import Rule
 from rands_core.registry.user_files import Source
+from rands_core.registry.user_modules import run_source
 
 _PACKAGES = ("allocations", "stopping", "problems")
 _MODULES = (
@@ -39,32 +36,25 @@ def _built_in() -> tuple[Rule, ...]:
 
 @functools.cache
 def _load(source: Source) -> tuple[Rule, ...]:
-    """Run a user's file. Its rules take the hash of its text as their version."""
-    version = hashlib.sha256(source.text.encode()).hexdigest()[:16]
-    module = sys.modules[f"rands_plugin_{version}"] = types.ModuleType(f"rands_plugin_{version}")
-    module.__file__ = source.path
-    lines = source.text.splitlines(keepends=True)
-    linecache.cache[source.path] = (len(source.text), None, lines, source.path)
-    try:
-        exec(compile(source.text, source.path, "exec"), vars(module))
-    except (Exception, SystemExit) as error:
-        frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == source.path]
-        line = frames[-1].lineno if frames else getattr(error, "lineno", None) or 1
-        cause = error.msg if isinstance(error, SyntaxError) else error
-        raise InputError(f"{source.path}, line {line}: {type(error).__name__}: {cause}") from None
-    rules = _rules_in(module)
+    """Run a user's file. Its rules take the hash of its code as their version."""
+    modules = run_source(source)
+    rules = _rules_in(modules[0])
     if not rules:
         raise InputError(
             f"{source.path} defines no rule. Mark a function with @allocation, @stopping or "
             "@problem from rands_core.plugin."
         )
     samplers = [rule.sampler for rule in rules if rule.sampler]
-    own = filter(inspect.isfunction, vars(module).values())
-    helpers = {f for f in own if f.__module__ == module.__name__ and not hasattr(f, "rule")}
+    helpers = {
+        function
+        for module in modules
+        for function in filter(inspect.isfunction, vars(module).values())
+        if function.__module__ == module.__name__ and not hasattr(function, "rule")
+    }
     for function in helpers | {sampler.function for sampler in samplers}:
         checked(function)  # so that compiled code can call it
     for rule in (*rules, *samplers):
-        rule.source, rule.version = source, version
+        rule.source, rule.version = source, source.version
     return tuple(rules)
 
 
@@ -92,6 +82,9 @@ class Catalog:
 
     def find(self, kind: str, name: object) -> Rule:
         rule = self._by_name.get((kind, simplify(name)))
+        # Names are compared without their commas, but 'ocba, ll' does not mean ocba_ll.
+        if "," in str(name) and not (rule and "," in "".join(rule.aliases)):
+            raise InputError(f"{kind}: '{name}' is not one name. Write several as [{name}].")
         if rule is None:
             what = "stopping rule" if kind == "stopping" else kind
             raise unknown(what, name, {r.name for (k, _), r in self._by_name.items() if k == kind})

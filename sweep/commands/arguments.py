@@ -1,35 +1,92 @@
-"""KEY=VALUE arguments."""
+"""KEY=VALUE arguments, and Hydra's flags."""
 
-from collections.abc import Collection
+import os
+import re
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from rands_core.errors import InputError, unknown
-from sweep.grid.yaml_text import parse_yaml, plain_key
+from sweep.grid import choices
+from sweep.grid.yaml_text import parse_yaml, plain_path
 
 _PATHS = ("grid", "out", "directory", "file")  # their values are taken as typed
+_SHORT = {"-m": "--multirun", "-cd": "--config-dir", "-c": "--cfg", "-p": "--package"}
+_NOT_YAML = re.compile(r"""'[^']*'|"[^"]*"|(\$\{[^{}]*\})|(:)""")
+_SWITCHES = ("--multirun", "--resolve")
+_ELSEWHERE = {  # habits from Hydra that have another form here
+    **dict.fromkeys(("--config-name", "-cn"), "Name a grid's file with +grid=FILE."),
+    **dict.fromkeys(("--config-path", "-cp"), "Add a folder of grids with --config-dir."),
+    "hydra": "Results go to out=DIR, and the cluster keys say where the work runs.",
+}
 
 
-def parse(arguments: list[str], known: Collection[str], first: str | None = None) -> dict[str, Any]:
-    """Values by dotted key. `known` may hold prefixes such as 'grid.'; `first` needs no key."""
+def parse(
+    arguments: list[str],
+    known: Collection[str],
+    first: str | None = None,
+    literal: Collection[str] = (),
+) -> dict[str, Any]:
+    """Values by dotted key. `known` may hold flags, and prefixes such as 'grid.'.
+
+    first: the key whose value may stand alone.
+    literal: keys and prefixes whose values, and names after the prefix, are taken as typed.
+    """
     found: dict[str, Any] = {}
+    arguments = list(_join_flags(arguments, known))
+    sweeps, multirun = "--multirun" in known, "--multirun=true" in arguments
     for argument in arguments:
         name, equals, text = argument.partition("=")
-        if argument.startswith("~") and not equals and not argument.startswith("~/"):
-            name, equals, text = argument[1:], "=", "null"  # Hydra's way to remove a key
-        key = ".".join(plain_key(part) for part in name.lstrip("+-").split("."))
-        is_known = key in known or f"{key.partition('.')[0]}." in known
+        if name.startswith("~") and not name.startswith("~/") and (sweeps or not equals):
+            name, equals, text = name[1:], "=", "null"  # Hydra's way to remove a key
+        key = name if name in known else plain_path(name.lstrip("+-"))
+        prefix = next((p for p in known if p.endswith((".", "/")) and key.startswith(p)), key)
+        is_known = prefix in known
         if first and first not in found and not (equals and (is_known or key.isidentifier())):
-            key, text = first, argument
+            key, prefix, text = first, first, argument
         elif not equals:
             raise InputError(f"'{argument}' is not of the form KEY=VALUE. See --help.")
         elif not is_known:
-            names = [f"{each}KEY" if each.endswith(".") else each for each in known]
-            hint = f" For a key of the grid, write grid.{key}=..." if "grid." in known else ""
-            raise InputError(f"{unknown('key', key, names)}{hint}")
+            raise _unknown_key(key, known)
+        elif prefix.endswith("/"):  # a choice among files, which Hydra reads itself
+            key = name
+        elif prefix in literal and prefix != key:
+            key = prefix + name.partition(".")[2]
         if key in found:
             raise InputError(f"{key} is given twice. Keep one.")
-        found[key] = _value(key, text)
+        if prefix in literal or key.startswith("--"):
+            found[key] = text
+        elif sweeps and key != "out" and not (key == "grid" and os.path.exists(text)):
+            values = [_value(key, each) for each in choices.split(key, text, multirun=multirun)]
+            several = values if key == "grid.plugins" else choices.Choices(values)
+            found[key] = several if len(values) > 1 else values[0]
+        else:
+            found[key] = _value(key, text)
     return found
+
+
+def _join_flags(arguments: list[str], known: Collection[str]) -> Iterator[str]:
+    """`-m` and `--cfg job` become `--multirun=true` and `--cfg=job`."""
+    rest = iter(arguments)
+    for argument in rest:
+        name, equals, text = argument.partition("=")
+        flag = _SHORT.get(name, name)
+        if name in _ELSEWHERE and name.startswith("-"):
+            raise InputError(f"There is no {name}. {_ELSEWHERE[name]}")
+        if not (flag.startswith("--") and flag in known):
+            yield argument
+        elif value := "true" if flag in _SWITCHES else text if equals else next(rest, ""):
+            yield f"{flag}={value}"
+        else:
+            raise InputError(f"{flag} needs a value. See --help.")
+
+
+def _unknown_key(key: str, known: Collection[str]) -> InputError:
+    if key.startswith(("hydra.", "hydra/")):
+        return InputError(f"{key} has no effect here. {_ELSEWHERE['hydra']}")
+    keys = (each for each in known if not each.startswith("--") and not each.endswith("/"))
+    names = [f"{each}KEY" if each.endswith(".") else each for each in keys]
+    hint = f" For a key of the grid, write grid.{key}=..." if "grid." in known else ""
+    return InputError(f"{unknown('key', key, names)}{hint}")
 
 
 def _value(key: str, text: str) -> Any:
@@ -37,8 +94,14 @@ def _value(key: str, text: str) -> Any:
         if not text:
             raise InputError(f"{key}= needs a value.")
         return text[1:-1] if len(text) > 2 and text[0] == text[-1] in "'\"" else text
-    if text.startswith("{"):  # Hydra writes {from:0.5}, which YAML reads only with a space
-        text = text.replace(":", ": ")
     if not text.startswith(("[", "{", "'", '"')) or key == "cluster.address":
         return None if text.lower() in ("", "null") else text
+    text = _NOT_YAML.sub(_as_yaml, text)
     return parse_yaml(text, key, lines=False, key=key.rpartition(".")[2])
+
+
+def _as_yaml(match: re.Match[str]) -> str:
+    """Hydra writes [${a}] and {from:0.5}, which YAML reads only with quotes and with a space."""
+    if match[1]:
+        return f'"{match[1]}"'
+    return ": " if match[2] and "{" in match.string[: match.start()] else match[0]

@@ -8,7 +8,8 @@ from rands_core.registry.catalog import Catalog
 from rands_core.registry.declaration import Rule
 from rands_core.registry.user_files import read_source
 from sweep.commands import arguments
-from sweep.grid.compose import as_list, shipped_grids
+from sweep.grid.locating import shipped_grids
+from sweep.grid.yaml_text import as_list
 from sweep.text.terminal import show_table
 
 _GRIDS = "Grids: python -m sweep +grid=NAME"

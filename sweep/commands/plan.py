@@ -8,8 +8,9 @@ from rands_core.macroreps.cell_runner import Simulation
 from storage.folder import Folder
 from storage.index import scan
 from sweep.commands import arguments
-from sweep.grid.compose import KEYS, compose
+from sweep.grid.compose import KEYS, Config, runs
 from sweep.grid.expand import expand
+from sweep.grid.printing import as_yaml, asks_to_print
 from sweep.running.work_left import by_trajectory, missing_work, size, total_size
 from sweep.text.formatting import count_text
 from sweep.text.terminal import duration, percent, say, show_table, warn
@@ -22,7 +23,15 @@ _SHOWN = 10
 def main(words: list[str]) -> bool:
     given = arguments.parse(words, (*KEYS, "pilot"))
     pilot = Flag().parse("pilot", given.get("pilot", False))
-    config = compose(given)
+    if asks_to_print(given):
+        print(as_yaml(given), end="")
+    else:
+        for config in runs(given):
+            _show(config, pilot)
+    return True
+
+
+def _show(config: Config, pilot: bool) -> None:
     grid, folder = expand(config), Folder(config.out)
     for notice in grid.notices:
         warn(notice)
@@ -47,7 +56,6 @@ def main(words: list[str]) -> bool:
             say(f"Estimate: {seconds / 3600:.3g} CPU-hours ({duration(seconds)} on one such core).")
         else:
             say("Add pilot=true to estimate the CPU-hours from a short trial.")
-    return True
 
 
 def estimate_seconds(work: list[Work]) -> float:

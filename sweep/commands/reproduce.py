@@ -14,8 +14,9 @@ from sweep.claims.claim import Group, Verdict
 from sweep.claims.quantity import Line, Tables
 from sweep.commands import arguments
 from sweep.grid.cluster_keys import CLUSTER_KEYS
-from sweep.grid.compose import Config, as_list, compose
+from sweep.grid.compose import Config, compose
 from sweep.grid.expand import expand
+from sweep.grid.yaml_text import as_list
 from sweep.results import files
 from sweep.running.driver import run_grid
 from sweep.text.terminal import say, warn

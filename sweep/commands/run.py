@@ -1,19 +1,26 @@
 """Run a grid, or resume it."""
 
 from sweep.commands import arguments
-from sweep.grid.compose import KEYS, compose
+from sweep.grid.compose import KEYS, runs
 from sweep.grid.expand import expand
+from sweep.grid.printing import as_yaml, asks_to_print
 from sweep.results import files
 from sweep.text.terminal import warn
 
 
 def main(words: list[str]) -> bool:
-    config = compose(arguments.parse(words, KEYS))
-    grid = expand(config)
-    for notice in grid.notices:
-        warn(notice)
+    given = arguments.parse(words, KEYS)
+    if asks_to_print(given):
+        print(as_yaml(given), end="")
+        return True
+    grids = [(config, expand(config)) for config in runs(given)]  # all are checked before any runs
     from sweep.running.driver import run_grid
 
-    finished = run_grid(config, grid)
-    files.show_findings(finished.table, finished.folder)
-    return finished.complete
+    complete = True
+    for config, grid in grids:
+        for notice in grid.notices:
+            warn(notice)
+        finished = run_grid(config, grid)
+        files.show_findings(finished.table, finished.folder)
+        complete &= finished.complete
+    return complete

@@ -1,144 +1,197 @@
 """Composing a run's configuration with Hydra, from conf/, a grid and the command line."""
 
+import contextlib
 import copy
-import warnings
-from dataclasses import dataclass
+import itertools
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from rands_core.basics.value_kinds import Number
 from rands_core.errors import InputError, unknown
+from rands_core.registry.catalog import Catalog
+from rands_core.registry.user_files import read_source
+from sweep.grid.choices import MAX_JOBS, Choices
 from sweep.grid.cluster_keys import CLUSTER_KEYS, Cluster, parse_cluster
-from sweep.grid.yaml_text import read_yaml
+from sweep.grid.locating import Located, locate
+from sweep.grid.parts import Part, flatten
+from sweep.grid.yaml_text import as_list, as_text
 
-# conf/ is inside this package in a wheel, and beside it in a checkout.
-_PACKAGE = Path(__file__).parents[1]
-CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
-
-KEYS = ("grid", "grid.", "out", "seed", *CLUSTER_KEYS)
-_OWN = "_own"  # the name under which Hydra gets a user's file
-_RIVALS = {"gamma": "delta_star", "delta_star": "gamma"}  # two ways to set δ*
+FLAGS = ("--multirun", "--config-dir", "--cfg", "--package", "--resolve")
+KEYS = ("grid", "grid.", "grid/", "common", "common.", "out", "seed", *CLUSTER_KEYS, *FLAGS)
+_SEED = Number(0, 2**63 - 1, whole=True)
 
 
 @dataclass(frozen=True)
 class Config:
     name: str
-    parts: list[dict[str, Any]]  # each a whole grid, without parts of its own
+    parts: list[Part]  # each a whole grid, without parts of its own
     plugins: list[Path]
     seed: int
     out: str
     cluster: Cluster
+    notices: list[str] = field(default_factory=list)
 
 
-def shipped_grids() -> dict[str, str]:
-    """Each shipped grid's name, and the comment that its file starts with."""
-    paths = sorted((CONF / "grid").rglob("*.yaml"), key=lambda path: (len(path.parts), path))
-    return {
-        path.relative_to(CONF / "grid").with_suffix("").as_posix(): (
-            path.read_text("utf-8").partition("\n")[0].removeprefix("# ")
-        )
-        for path in paths
-    }
+@dataclass(frozen=True)
+class Job:
+    """One combination of the values that the command line sweeps."""
+
+    tree: dict[str, Any]  # as Hydra has it, resolved
+    config: Config
 
 
 def compose(given: dict[str, Any]) -> Config:
-    """The configuration for parsed command-line arguments."""
+    """The one run that the arguments ask for. `grid` is a name, a path or a dict."""
+    first, *others = runs(given)
+    if others:
+        raise InputError("This takes one grid, one seed and one folder, not several.")
+    return first
+
+
+def runs(given: dict[str, Any]) -> list[Config]:
+    """Jobs that go to one folder are one run, so that its report compares them."""
+    found: dict[str, Config] = {}
+    for job in jobs(given):
+        config = job.config
+        if other := found.get(config.out):
+            if (other.seed, other.cluster) != (config.seed, config.cluster):
+                raise InputError(
+                    f"Runs with different seeds or clusters cannot share {config.out}. Give each "
+                    "its own folder, as in 'out=results/s${seed}'."
+                )
+            config = replace(
+                other,
+                parts=other.parts + config.parts,
+                plugins=list(dict.fromkeys(other.plugins + config.plugins)),
+                notices=other.notices + config.notices,
+            )
+        found[config.out] = config
+    return list(found.values())
+
+
+def jobs(given: dict[str, Any]) -> Iterator[Job]:
+    from sweep.grid.defaults_list import RUN_KEYS, merge_files
+
     if "grid" not in given:
         raise InputError("Name a grid, as in +grid=quickstart. `python -m sweep list` shows them.")
-    name, path = _locate(given["grid"])
-    tree = _with_hydra(name, path)
-    grid = tree["grid"]
-    overrides = {key[5:]: value for key, value in given.items() if key.startswith("grid.")}
-    plugins = grid.pop("plugins", None)
-    folder = path.parent if path and "plugins" not in overrides else Path()
-    plugins = overrides.pop("plugins", plugins) or []
-    parts = _flatten({}, grid)
-    for key, value in overrides.items():
-        _override(parts, key, value)
-    cluster = {key: given.get(f"cluster.{key}", value) for key, value in tree["cluster"].items()}
-    return Config(
-        name=name,
-        parts=parts,
-        plugins=[folder / Path(str(each)).expanduser() for each in as_list("plugins", plugins, 0)],
-        seed=int(Number(0, 2**63 - 1, whole=True).parse("seed", given.get("seed", tree["seed"]))),
-        out=given.get("out") or f"results/{name}",
-        cluster=parse_cluster(**cluster),
-    )
+    config_dirs = [Path(given["--config-dir"]).expanduser()] if "--config-dir" in given else []
+    for folder in config_dirs:
+        if not folder.is_dir():
+            raise InputError(f"--config-dir: there is no folder {folder}.")
+    axes = {
+        key: value if isinstance(value, Choices) else [value]
+        for key, value in given.items()
+        if re.split("[./]", key.lstrip("+"))[0] in RUN_KEYS
+    }
+    if (count := math.prod(map(len, axes.values()))) > MAX_JOBS:
+        raise InputError(
+            f"The command sweeps {count:,} combinations; the limit is {MAX_JOBS:,}. Lists such as "
+            "'grid.k=[2,5]' do not count."
+        )
+    files = {key: axes.pop(key) for key in list(axes) if key in ("grid", "common") or "/" in key}
+    for chosen in _crossed(files):
+        notices: list[str] = []
+        grid = locate(chosen.pop("grid"), config_dirs, notices)
+        groups = [f"{key}={value or 'null'}" for key, value in chosen.items()]
+        with _explained(grid):
+            merged = merge_files(grid, config_dirs, groups, notices)
+            for values in _crossed(axes):
+                tree = _resolve(copy.deepcopy(merged), values, notices)
+                several_seeds = len(axes.get("seed", ())) > 1
+                yield Job(tree, _config(grid, tree, values, several_seeds, list(notices)))
 
 
-def as_list(key: str, value: Any, least: int = 1) -> list[Any]:
-    values = value if isinstance(value, list) else [value]
-    if len(values) < least or None in values:
-        raise InputError(f"{key} is empty. Give it a value, or leave it out.")
-    return values
+def _crossed(axes: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    return (dict(zip(axes, each, strict=True)) for each in itertools.product(*axes.values()))
 
 
-def _locate(text: str) -> tuple[str, Path | None]:
-    """A shipped grid's name; or a name for the results, and the user's file."""
-    if text.lower() in (shipped := shipped_grids()):
-        return text.lower(), None
-    path = Path(text).expanduser()
-    for candidate in (path, Path(f"{path}.yaml"), Path(f"{path}.yml")):
-        try:
-            if candidate.is_file():
-                return candidate.stem, candidate
-        except OSError as error:
-            raise InputError(f"Cannot read {text}: {error.strerror}.") from None
-    if path.suffix.lower() in (".yaml", ".yml"):
-        raise InputError(f"There is no grid file {text} (looked from {Path.cwd()}).")
-    suggestion = str(unknown("grid", text, shipped)).partition(" Choose from")[0]
-    raise InputError(f"{suggestion} `python -m sweep list` shows the grids; or give a file's path.")
-
-
-def _with_hydra(name: str, path: Path | None) -> dict[str, Any]:
-    import hydra
-    from hydra.core.config_store import ConfigStore
+@contextlib.contextmanager
+def _explained(grid: Located) -> Iterator[None]:
     from hydra.errors import HydraException
-    from omegaconf import OmegaConf
     from omegaconf.errors import OmegaConfBaseException
 
-    own = read_yaml(path) if path else {}
-    if not isinstance(own, dict):
-        raise InputError(f"{path} must hold keys and values, such as 'problem: mdm'.")
     try:
-        ConfigStore.instance().store(_OWN, own, group="grid")
-        with warnings.catch_warnings(), hydra.initialize_config_dir(str(CONF), version_base="1.3"):
-            warnings.simplefilter("ignore")  # about where a list of defaults should put _self_
-            config = hydra.compose("config", [f"+grid={_OWN if path else name}"])
-        tree: Any = OmegaConf.to_container(config, resolve=True)
+        yield
+    except InputError:
+        raise
+    except RecursionError:
+        raise InputError(f"{grid} refers to itself, in its defaults or its values.") from None
     except (HydraException, OmegaConfBaseException, ValueError) as error:
-        cause = str(error).strip().partition("\n")[0].replace(f"In 'grid/{_OWN}': ", "")
-        raise InputError(f"{path or name}: {cause}.") from None
-    return tree
+        cause = str(error).strip() or str(error.__cause__)
+        if "Cannot merge" in cause:
+            cause = (
+                "Hydra cannot merge a list with a range from the defaults. Write the key that "
+                "holds it in a part, where it replaces theirs"
+            )
+        cause = cause.partition("\n")[0].replace("In 'grid/_own_': ", "").rstrip(".")
+        place = f", at {key}" if (key := getattr(error, "full_key", None)) else ""
+        raise InputError(f"{grid}{place}: {cause}.") from None
 
 
-def _inherit(base: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
-    displaced = {_RIVALS.get(key) for key in own}
-    return {key: value for key, value in base.items() if key not in displaced} | own
+def _resolve(tree: Any, values: dict[str, Any], notices: list[str]) -> dict[str, Any]:
+    from omegaconf import OmegaConf
+
+    from sweep.grid.defaults_list import RUN_KEYS
+    from sweep.grid.overrides import override
+
+    for key in set(tree) - set(RUN_KEYS):
+        raise InputError(f"{unknown('key', key, RUN_KEYS)} A grid's keys go under 'grid'.")
+    if not OmegaConf.is_dict(tree.setdefault("grid", {})):
+        raise InputError("grid must hold keys and values, such as 'problem: mdm'.")
+    common = list(tree.setdefault("common", {}))
+    # The grid's come last, since its parts and ranges may be found through the others.
+    for key in sorted(values, key=lambda key: key.startswith("grid.")):
+        override(tree, key, as_text(values[key], key))
+    for name in dict.fromkeys(key.split(".")[1] for key in values if key.startswith("common.")):
+        if not _uses(tree, name):
+            if name not in common:
+                raise unknown("key under common", name, common)
+            notices.append(f"This grid does not use common.{name}.")
+    resolved: Any = OmegaConf.to_container(tree, resolve=True)
+    for key in set(tree) - {"common"}:  # a shared value may stay open if it is not used
+        OmegaConf.to_container(OmegaConf.masked_copy(tree, key), throw_on_missing=True)
+    return resolved
 
 
-def _flatten(base: dict[str, Any], part: Any) -> list[dict[str, Any]]:
-    """A part takes the keys around it, unless it sets them itself."""
-    if not isinstance(part, dict):
-        raise InputError(f"Each entry of parts must hold keys and values, not '{part}'.")
-    own = _inherit(base, {key: value for key, value in part.items() if key != "parts"})
-    if "parts" not in part:
-        return [copy.deepcopy(own)]
-    return [flat for child in as_list("parts", part["parts"]) for flat in _flatten(own, child)]
+def _uses(tree: Any, name: str) -> bool:
+    """Whether anything outside `common` changes with a key under it."""
+    from omegaconf import OmegaConf
+    from omegaconf.errors import InterpolationResolutionError
+
+    def run(tree: Any) -> Any:
+        resolved: Any = OmegaConf.to_container(tree, resolve=True)
+        return resolved | {"common": None}
+
+    without = copy.deepcopy(tree)
+    without.common[name] = "unused"
+    try:
+        return run(tree) != run(without)
+    except InterpolationResolutionError:
+        return True
 
 
-def _override(parts: list[dict[str, Any]], dotted: str, value: Any) -> None:
-    """The command line wins in every part. A stopping rule changes in the parts that have it."""
-    *path, last = dotted.split(".")
-    holders: list[Any] = parts
-    for key in path:
-        holders = [each[key] for each in holders if isinstance(each.get(key), dict)]
-        if not holders:
-            raise InputError(f"grid.{dotted}: this grid has no keys under '{key}' to change.")
-    if path:
-        holders = [each for each in holders if last in each] or holders
-    for holder in holders:
-        holder.pop(last, None)
-        if value is not None:
-            holder.pop(_RIVALS.get(last), None)
-            holder[last] = copy.deepcopy(value)
+def _config(
+    located: Located,
+    tree: dict[str, Any],
+    values: dict[str, Any],
+    several_seeds: bool,
+    notices: list[str],
+) -> Config:
+    grid, folder = tree["grid"], Path() if "grid.plugins" in values else located.folder
+    names = as_list("plugins", grid.pop("plugins", None) or [], 0)
+    plugins = [folder / Path(str(name)).expanduser() for name in names]
+    overridden = [key.removeprefix("grid.") for key, value in values.items() if value is not None]
+    parts = flatten(grid, Catalog(tuple(map(read_source, plugins))), overridden, notices)
+    if plugins:
+        grid["plugins"] = list(map(str, plugins))
+    seed = int(_SEED.parse("seed", tree["seed"]))
+    default = f"results/{located.name}" + (f"/seed{seed}" if several_seeds else "")
+    tree["out"] = str(tree.get("out") or default)
+    for key in {f"cluster.{key}" for key in tree["cluster"]} - set(CLUSTER_KEYS):
+        raise unknown("key", key, CLUSTER_KEYS)
+    cluster = parse_cluster(**tree["cluster"])
+    return Config(located.name, parts, plugins, seed, tree["out"], cluster, notices)

@@ -11,15 +11,16 @@ from rands_core.errors import InputError, unknown
 from rands_core.macroreps.cells import Curve, make_curve
 from rands_core.registry.catalog import Catalog
 from rands_core.registry.combination import COMMON, KINDS, Rules
-from rands_core.registry.user_files import read_source
-from sweep.grid.compose import Config, as_list
+from rands_core.registry.user_files import left_behind, read_source
+from sweep.grid.compose import Config
+from sweep.grid.parts import FOR_PLUGINS, Part
 from sweep.grid.thresholds import thresholds
+from sweep.grid.yaml_text import as_list, plain_key
 
 MAX_CURVES = 500_000
 MAX_ROWS = 10_000_000
 MACROREPS = Number(1, 1e9, whole=True)
 
-Part = dict[str, Any]
 Axes = dict[str, list[Any]]
 
 
@@ -38,8 +39,15 @@ class Grid:
 
 
 def expand(config: Config) -> Grid:
-    catalog = Catalog(tuple(read_source(path) for path in config.plugins))
-    grid = Grid(keys={key for part in config.parts for key in part})
+    sources = tuple(map(read_source, config.plugins))
+    catalog = Catalog(sources)
+    grid = Grid(keys=set().union(*config.parts) - {FOR_PLUGINS}, notices=list(config.notices))
+    grid.notices += [
+        f"{source.path} imports {file}, which is not beside it. So it does not travel to other "
+        "nodes, and an edit to it recomputes nothing. Move the two into one folder."
+        for source in sources
+        for file in left_behind(source)[:1]
+    ]
     _check_keys(catalog, config.parts)
     combinations = _combine(catalog, config.parts, grid.notices)
     crossed = [(part, rules, entry, _axes(part, rules)) for part, rules, entry in combinations]
@@ -73,14 +81,20 @@ def expand(config: Config) -> Grid:
         for each in grid.planned
         if each.rules.stopping.target in ("pics", "pbs") and each.curve.thresholds[0] > 0.5
     }
+    grid.notices = list(dict.fromkeys(grid.notices))
     return grid
 
 
 def _check_keys(catalog: Catalog, parts: list[Part]) -> None:
     known = {*COMMON, *KINDS, "macroreps", "gamma", "parts", "plugins"}
-    known |= {key for rule in catalog.rules for key in rule.parameters}
+    known |= {plain_key(key) for rule in catalog.rules for key in rule.parameters}
     for part in parts:
-        for key in part.keys() - known:
+        for key in part.keys() - known - {FOR_PLUGINS}:
+            if isinstance(part[key], dict) and part[key].keys() & known:
+                raise InputError(
+                    f"Unknown grid key '{key}'. If it comes from a file in another folder, write "
+                    "@_here_ after that file's name in defaults."
+                )
             raise unknown("grid key", key, known)
         if "plugins" in part:
             raise InputError("plugins belongs at the top of a grid, not in one of its parts.")
@@ -145,15 +159,18 @@ def _axes(part: Part, rules: Rules) -> Axes:
     if "pbs_delta" in kinds and ("delta_star" in kinds or "pbs_delta" not in part):
         kinds.setdefault("delta_star", NON_NEGATIVE)
         if "gamma" in part and "gamma" not in kinds:
-            if "delta" not in kinds:
+            if "delta" not in getattr(rules.problem, "parameters", ()):
                 raise InputError(
                     "gamma sets delta_star = gamma × delta, but a problem has no delta."
                 )
             kinds["gamma"] = kinds["delta_star"]
+    theirs = part.get(FOR_PLUGINS, {})
+    own = (key for rule in rules.present if rule.source for key in rule.parameters)
+    given = part | {key: theirs[plain_key(key)] for key in own if plain_key(key) in theirs}
     axes = {}
-    for key in [key for key in kinds if key in part]:
+    for key in [key for key in kinds if key in given]:
         try:
-            axes[key] = _values(part, key, kinds[key])
+            axes[key] = _values(given, key, kinds[key])
         except InputError as error:
             special = key == "delta_star" and kinds[key] != NON_NEGATIVE
             raise InputError(

@@ -9,7 +9,7 @@ from rands_core.basics.value_kinds import POSITIVE, PROBABILITY, Choice, Flag, N
 from rands_core.errors import InputError, unknown
 from rands_core.registry.combination import Rules
 from rands_core.registry.declaration import Settings
-from sweep.grid.compose import as_list
+from sweep.grid.yaml_text import as_list
 
 MAX_POINTS = 1000
 _RANGE_KEYS = ("from", "to", "points", "scale")
@@ -19,6 +19,8 @@ _BUDGET_KEYS = ("per_system", "to_alpha")
 def thresholds(rules: Rules, settings: Settings, entry: Any) -> list[float]:
     key, kind = f"stopping.{rules.stopping.name}", rules.threshold_kind(settings)
     if isinstance(entry, dict):
+        if "to_alpha" in entry and "delta" not in getattr(rules.problem, "parameters", ()):
+            raise InputError(f"{key}.to_alpha needs a problem with a delta.")
         found = _range(key, kind, entry, settings if rules.has_budget else None)
     else:
         found = [kind.parse(key, value) for value in as_list(key, entry)]
@@ -63,8 +65,8 @@ def _budget_ends(
         ends = {end: value * size for end, value in ends.items()}
     ends.setdefault("from", size * settings["n0"])
     if "to_alpha" in entry:
-        if "to" in ends or "delta" not in settings:
-            raise InputError(f"{key}.to_alpha replaces 'to', and needs a problem with a delta.")
+        if "to" in ends:
+            raise InputError(f"{key}.to_alpha replaces 'to'. Give one of the two.")
         alpha = PROBABILITY.parse(f"{key}.to_alpha", entry["to_alpha"])
         z = statistics.NormalDist().inv_cdf(alpha / k) / POSITIVE.parse("delta", settings["delta"])
         ends["to"] = max(min(2 * size * z * z, settings["max_samples"]), ends["from"])

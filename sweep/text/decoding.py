@@ -24,7 +24,9 @@ def read_bytes(path: Path, limit: int) -> bytes:
     return data
 
 
-def decode(path: Path, data: bytes, encoding: str | None = None, fix: str = "") -> str:
+def decode(
+    path: Path, data: bytes, encoding: str | None = None, fix: str = "", errors: str = "strict"
+) -> str:
     """The text, with plain line ends. A legacy code page cannot be told, so it is not guessed."""
     encoding = encoding or next(
         (name for mark, name in _MARKS.items() if data.startswith(mark)), ""
@@ -33,7 +35,7 @@ def decode(path: Path, data: bytes, encoding: str | None = None, fix: str = "") 
     if not encoding and head.count(0) * 4 > len(head):  # UTF-16 without its mark
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
-        text = data.decode(encoding or "utf-8")
+        text = data.decode(encoding or "utf-8", errors)
     except LookupError:
         raise InputError(f"Unknown encoding '{encoding}'. Try one such as cp1252.") from None
     except UnicodeError as error:

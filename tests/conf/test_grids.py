@@ -6,8 +6,9 @@ import re
 import pytest
 from sweeps import ROOT
 
-from sweep.grid.compose import compose, shipped_grids
+from sweep.grid.compose import compose
 from sweep.grid.expand import expand
+from sweep.grid.locating import shipped_grids
 
 CONFIGURATION = ("problem", "k", "delta", "rho", "eta", "alpha", "a")
 

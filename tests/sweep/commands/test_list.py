@@ -6,7 +6,7 @@ from sweeps import ROOT
 
 from rands_core.registry.catalog import Catalog
 from sweep.cli import main
-from sweep.grid.compose import shipped_grids
+from sweep.grid.locating import shipped_grids
 
 
 def names(capsys, *arguments):

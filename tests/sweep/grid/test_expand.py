@@ -75,7 +75,7 @@ MANY = "[" + ", ".join(map(str, range(3, 103))) + "]"
         ("k=5", "write grid.k="),
         ("grid.k=1", "k must be a whole number, at least 2"),
         ("grid.k=2.5", "k must be a whole number"),
-        ("grid.k=1e9", "at most 10,000"),
+        ("grid.k=1e9", "at most 2,000,000"),
         ("grid.k=[]", "k is empty"),
         ("grid.k=[[2]]", "k must be a finite number"),
         ("grid.k={a:1}", "k must be a finite number"),

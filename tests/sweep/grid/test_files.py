@@ -1,6 +1,7 @@
 """A grid file as people save it asks for the same work as the clean one."""
 
 import codecs
+import textwrap
 
 import pytest
 from grids import planned, work_of
@@ -70,8 +71,12 @@ def test_the_clean_file(save):
         CLEAN.replace(" ", "\u00a0"),
         "---\n" + CLEAN + "...\n",
         "\n".join(CLEAN.splitlines()[9:] + CLEAN.splitlines()[:9]),
+        ("# Étude – 5 €…\n" + CLEAN.replace("rho: 1", "rho: 1 # égal")).encode("cp1252"),
+        ("# 表示する\n" + CLEAN).encode("shift_jis"),
+        "# @package _global_\n" + CLEAN,
+        "# @package _global_\ngrid:\n" + textwrap.indent(CLEAN, "  "),
     ],
-    ids=range(12),
+    ids=range(16),
 )
 def test_encodings_and_layouts(content, save, clean):
     assert work_of(save(content)) == clean
@@ -120,7 +125,10 @@ def test_names(name, save, clean):
         ("rho: 1", "rho: 1\nρ: 2", "the key 'rho' is given twice"),
         ("  knpp:", "  KN++: [0.2]\n  knpp:", "names knpp twice"),
         ("[2, 10]", "[2, 10", r"line \d+: this is not valid YAML"),
-        ("n0: 10", "n0: ${nothing}", "nothing"),
+        ("n0: 10", "n0: ${nothing}", "at grid.n0: .*'nothing' not found"),
+        ("n0: 10", "n0: ???", "Missing mandatory value: n0"),
+        ("n0: 10", "n0: ${grid.n0}", "at grid.n0: Recursive"),
+        ("[ocba_ll, zero_one, ocba_delta, knpp]", "ocba, ll", r"Write several as \[ocba, ll\]"),
         (CLEAN, "", "must hold keys and values"),
         (CLEAN, "- mdm", "must hold keys and values"),
         (CLEAN, "a: &a [*a]", "refers to itself"),
@@ -131,9 +139,10 @@ def test_ambiguous_or_broken(old, new, message, save):
         work_of(save(CLEAN.replace(old, new)))
 
 
-def test_a_legacy_code_page_is_not_guessed(save):
-    with pytest.raises(InputError, match=r"line 1.*Save it as UTF-8"):
-        work_of(save(("# étude\n" + CLEAN).encode("cp1252")))
+@pytest.mark.parametrize("line", ["plugins: étude.py", "é: 1", "plugins: 'a # é.py'"])
+def test_a_legacy_code_page_is_not_guessed(line, save):
+    with pytest.raises(InputError, match=r"line 17.*Save it as UTF-8"):
+        work_of(save(f"# étude\n{CLEAN}{line}".encode("cp1252")))
 
 
 def test_a_file_can_build_on_a_shipped_grid(save):

@@ -1,0 +1,111 @@
+"""Flattening a grid's parts: which keys each inherits, and which of them are a plug-in's."""
+
+import copy
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from rands_core.basics.value_kinds import REQUIRED
+from rands_core.errors import InputError
+from rands_core.registry.catalog import Catalog
+from rands_core.registry.combination import COMMON, KINDS
+from rands_core.registry.declaration import Rule
+from sweep.grid.yaml_text import as_list, plain_key
+
+Part = dict[str, Any]
+
+# Under this key, a flat part has the values that only its plug-ins may see.
+FOR_PLUGINS = "for_plugins"
+_RIVALS = {"gamma": "delta_star", "delta_star": "gamma"}  # two ways to set δ*
+
+
+def flatten(grid: Part, catalog: Catalog, overridden: list[str], notices: list[str]) -> list[Part]:
+    """Whole grids, without parts. A part takes the keys around it, unless it sets them itself.
+
+    A key that is written around or in a part whose plug-in has it, is that plug-in's.
+    `grid` itself loses the way to set δ* that an `overridden` key displaces.
+    """
+    chains = list(_chains(grid))
+    rules = [_plugged_in(chain, catalog) for chain in chains]
+    owned: dict[int, set[str]] = {}
+    for chain, present in zip(chains, rules, strict=True):
+        for node in chain:
+            owned.setdefault(id(node), set()).update(_plugin_keys(present))
+    rival = next((_RIVALS[key] for key in overridden[::-1] if key in _RIVALS), None)
+    for node in (node for chain in chains for node in chain if rival):
+        if "gamma" not in owned[id(node if rival == "gamma" else grid)]:
+            node.pop(str(rival), None)
+
+    parts = []
+    for chain, present in zip(chains, rules, strict=True):
+        part, theirs = Part(), Part()
+        for depth, node in enumerate(chain, 1):
+            hidden = {"parts"}.union(*chain[depth:])
+            own = {key: value for key, value in node.items() if key not in hidden}
+            for key in sorted(own.keys() & owned[id(node)]):
+                if _plugins_alone(key, present, notices):
+                    theirs[key] = own.pop(key)
+            for key in own:
+                part.pop(_RIVALS.get(key, ""), None)
+            part |= own
+        theirs = {key: value for key, value in theirs.items() if key in _plugin_keys(present)}
+        for key in part.keys() & _plugin_keys(catalog.rules) - owned[id(grid)]:
+            if key == "gamma" or any(key in rule.parameters for rule in present):
+                notices.append(f"No plug-in rule of this grid has {key}, so it acts on the others.")
+        parts.append(copy.deepcopy(part | ({FOR_PLUGINS: theirs} if theirs else {})))
+    return parts
+
+
+def _chains(part: Any) -> Iterator[list[Part]]:
+    """For each innermost part, the parts around it and itself."""
+    if not isinstance(part, dict):
+        raise InputError(f"Each entry of parts must hold keys and values, not '{part}'.")
+    if FOR_PLUGINS in part:
+        raise InputError(f"{FOR_PLUGINS} is no key of a grid: write its keys in the part itself.")
+    if "parts" not in part:
+        yield [part]
+        return
+    for child in as_list("parts", part["parts"]):
+        yield from ([part, *chain] for chain in _chains(child))
+
+
+def _plugged_in(chain: list[Part], catalog: Catalog) -> list[Rule]:
+    """The rules of an innermost part, if the grid has any plug-in."""
+    if not any(rule.source for rule in catalog.rules):
+        return []
+    named = {kind: node[kind] for node in chain for kind in KINDS if kind in node}
+    stopping = named.pop("stopping", None)
+    named["stopping"] = list(stopping) if isinstance(stopping, dict) else []
+    return [catalog.find(kind, name) for kind in named for name in as_list(kind, named[kind], 0)]
+
+
+def _plugin_keys(rules: Iterable[Rule]) -> set[str]:
+    return {plain_key(key) for rule in rules if rule.source for key in rule.parameters} - {*COMMON}
+
+
+def _plugins_alone(key: str, rules: list[Rule], notices: list[str]) -> bool:
+    """Whether a plug-in's key must be kept apart from the part's own."""
+    mine = [rule for rule in rules if key in _plugin_keys([rule])]
+    others = [rule for rule in rules if not rule.source and key in rule.parameters]
+    for other in others:
+        needed = other.parameters[key].default is REQUIRED
+        for rule in mine:
+            together = rule.kind != other.kind  # in one curve, where a key has one value
+            if (needed or together) and key not in rule.parameters:  # it is spelled otherwise
+                notices.append(
+                    f"{key} is for {other.name}. To set the one of {rule.name}, rename it."
+                )
+                return False
+            if together and not needed:
+                raise InputError(
+                    f"{key} would set a parameter of both {rule.name} and {other.name}. Rename "
+                    f"that of {rule.name}."
+                )
+    if any(other.parameters[key].default is REQUIRED for other in others):
+        return False  # the grid must give it to them, so it is as much theirs
+    for other in others:
+        notices.append(
+            f"{key} is a plug-in's, so {other.name} does not get it. To set it for {other.name}, "
+            "write it in a part without the plug-in's rule."
+        )
+    as_it_stands = mine and all(key in rule.parameters for rule in mine)
+    return bool(others) or key == "gamma" or not as_it_stands
