@@ -87,6 +87,7 @@ def allocation(
     needs_outputs: bool = False,
     bayesian: bool = True,
     parallel: bool | None = None,
+    keeps_pairs: bool = False,
     scales: bool = False,
     target: str | None = None,
     label: str | None = None,
@@ -99,6 +100,7 @@ def allocation(
     bayesian: whether `prior: true` applies to it.
     parallel: whether it may be asked for more while `state.in_flight` runs are unfinished. By
         default it may, unless it stops itself or needs a budget or outputs.
+    keeps_pairs: it samples all contenders alike, and so suits common random numbers.
     scales: its time and memory are linear in k, and it does not read `state.best`.
     target: the measure that its threshold aims at: "pics", "pbs" or "eoc".
     """
@@ -110,6 +112,7 @@ def allocation(
         needs_outputs=needs_outputs,
         bayesian=bayesian,
         parallel=parallel,
+        keeps_pairs=keeps_pairs,
         scales=scales,
         target=target,
         label=label,

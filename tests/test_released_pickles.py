@@ -26,7 +26,9 @@ def test_a_selection_goes_on_to_the_result_that_the_release_reached(released):
     assert isinstance(expected, rands_core.Result)
     assert found.counts.tolist() == expected.counts.tolist() == [6, 11, 16, 6]
     assert found.means.tolist() == expected.means.tolist()
-    assert (found.best, found.pcs, found.eoc) == (expected.best, expected.pcs, expected.eoc)
+    assert (found.best, found.eoc) == (expected.best, expected.eoc)
+    assert found.pcs == pytest.approx(expected.pcs, rel=1e-14)
+    assert str(expected).startswith("Best: 1, after 39 runs")
 
 
 def test_errors_generations_and_operators(released):

@@ -5,7 +5,7 @@ from rands_core.engine.state import State
 from rands_core.registry.declaration import define
 
 
-@define("allocation", any_goal=True, scales=True, memory=lambda settings: 2)
+@define("allocation", any_goal=True, scales=True, keeps_pairs=True, memory=lambda settings: 2)
 def equal(state: State) -> int:
     """Round robin from the first system, passing over any that are ahead."""
     i, finished_rounds = int(state.memory[0]), int(state.memory[1])

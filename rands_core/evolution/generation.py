@@ -20,7 +20,14 @@ from rands_core.evolution.replacement import (
 from rands_core.registry.combination import COMMON, MAX_K_FOR_GOALS
 from rands_core.selection.ask_tell import Selection
 
-_BY_SYSTEM = ("k", "goal", "seed", "costs", "variances")  # `Selection` keywords that are ours
+_BY_SYSTEM = (
+    "k",
+    "designs",
+    "goal",
+    "seed",
+    "costs",
+    "variances",
+)  # `Selection` keywords that are ours
 
 
 @dataclass(frozen=True)
@@ -90,7 +97,7 @@ def decide_generation(
     for i, each in enumerate(pool):
         procedure.tell(i, each.samples)
     try:
-        result = procedure.run(lambda i, noise: fitness(pool[i].genes, noise))
+        result = procedure.run(lambda i, noise: fitness(pool[i].genes, noise), progress=False)
     finally:
         for each, samples in zip(pool, procedure.samples, strict=True):
             each.samples = samples

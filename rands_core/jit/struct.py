@@ -127,6 +127,11 @@ class Struct:
         for name, value in values.items():
             vars(type(self))[name].__set__(self, value)
 
+    @property
+    def numbers(self) -> np.ndarray:
+        """The struct's own memory, with its parts': to copy, and to put back."""
+        return self._words
+
 
 @register_model(_StructType)
 class _Model(models.PrimitiveModel):

@@ -43,6 +43,7 @@ class Rule:
     needs_truth: bool = False
     bayesian: bool = True
     parallel: bool | None = None  # allows for `state.in_flight`
+    keeps_pairs: bool = False  # compares systems on the same replications; implied by needs_outputs
     scales: bool = False  # is linear in k, and does not read `state.best`
     # Stopping rules, and allocations that stop themselves
     target: str | None = None

@@ -3,17 +3,20 @@
 import dataclasses
 import inspect
 import secrets
-import warnings
 from collections.abc import Callable
 from typing import Any
 
 from rands_core.basics.value_kinds import NON_NEGATIVE, POSITIVE, Flag, Number, PerSystem, as_list
 from rands_core.errors import InputError, unknown
 from rands_core.registry.catalog import Catalog
-from rands_core.registry.combination import Rules
+from rands_core.registry.combination import MAX_K, Rules
 from rands_core.registry.declaration import Rule, Settings, plain
+from rands_core.selection.cautions import broken_pairing, warn
+from rands_core.selection.designs import Designs, is_count, parse_designs
 
 RuleLike = str | Callable[..., Any]
+
+MAX_WORKERS = 4096
 
 _DEFAULT_ALPHA = 0.05
 _SWEEPS_ONLY = ("known_variance", "pbs_delta")
@@ -32,9 +35,11 @@ class Options:
     rules: Rules
     keywords: dict[str, Any]  # with no default left open: they make the same selection again
     settings: Settings  # as the rules take them
+    designs: Designs
 
 
 def parse_options(given: dict[str, Any]) -> Options:
+    given, designs = _take_designs(given)
     goal, allocation, stopping = (given[kind] for kind in ("goal", "allocation", "stopping"))
     rules = _find_rules(goal, allocation, None if stopping is EOC_BONF else stopping)
     seed = secrets.randbits(63) if given["seed"] is None else given["seed"]
@@ -46,6 +51,7 @@ def parse_options(given: dict[str, Any]) -> Options:
         "delta_star": NON_NEGATIVE.parse("delta_star", given["delta_star"]),
         "seed": Number(0, 2**63 - 1, whole=True).parse("seed", seed),
         "prior": _parse_prior(rules, given["prior"]),
+        "workers": Number(1, MAX_WORKERS, whole=True).parse("workers", given["workers"]),
     }
     if rules.allocation.stops_itself:
         own["stopping"] = None
@@ -66,14 +72,46 @@ def parse_options(given: dict[str, Any]) -> Options:
     parsed = {
         key: parameters[key].kind.parse(key, value)
         for key, value in given.items()
-        if key in parameters and not (key == "costs" and value is None)
+        if key in parameters and not (key in ("costs", "max_samples") and value is None)
     }
+    parsed = _for_large_k(rules, parsed) | parsed
     if given["variances"] is not None:
         parsed["variances"] = PerSystem(NON_NEGATIVE).parse("variances", given["variances"])
     settings = rules.complete(parsed | {"known_variance": "variances" in parsed})
     own["variances"] = settings.get("variances")
     own["threshold"] = settings["threshold"] = _parse_threshold(rules, settings, given["threshold"])
-    return Options(rules, {key: settings[key] for key in parameters} | own, settings)
+    if own["common_random_numbers"] and (caution := broken_pairing(rules)):
+        warn(caution)
+    keywords = {key: settings[key] for key in parameters} | own
+    if designs:
+        keywords["designs"] = designs
+    return Options(rules, keywords, settings, designs or Designs.numbered(settings["k"]))
+
+
+def _take_designs(given: dict[str, Any]) -> tuple[dict[str, Any], Designs | None]:
+    """The other keywords with k among them, and the designs unless they are just a number."""
+    rest = {key: value for key, value in given.items() if key != "designs"}
+    designs, k = given["designs"], given["k"]
+    if isinstance(designs, Designs):
+        return rest | {"k": len(designs.values)}, designs
+    if (designs is None) == (k is None):
+        raise InputError("Give the designs once: as a list, a mapping, a data frame or a number.")
+    if is_count(designs := k if designs is None else designs):
+        return rest | {"k": designs}, None
+    found = parse_designs(designs)
+    if len(found.values) < 2:
+        raise InputError(f"A selection needs at least 2 designs, not {len(found.values)}.")
+    return rest | {"k": len(found.values)}, found
+
+
+def _for_large_k(rules: Rules, parsed: Settings) -> dict[str, int]:
+    """The usual limit and stage would be far too small for the rules that scale."""
+    allocation, large = rules.allocation, parsed["k"] > MAX_K
+    ends = allocation.stops_itself or (allocation.needs_budget and "costs" not in parsed)
+    defaults = {"max_samples": 10**9} if large or (allocation.scales and ends) else {}
+    if large and "tau" in rules.parameters:
+        defaults["tau"] = min(parsed["k"], 10**6)
+    return defaults
 
 
 def _instead(key: str, value: Any) -> str | None:
@@ -140,18 +178,10 @@ def _parse_threshold(rules: Rules, settings: Settings, threshold: Any) -> float 
     except InputError as error:
         raise InputError(f"{error} {meaning}" if is_error else str(error)) from None
     if is_error and threshold > 0.5:
-        _warn(f"threshold={threshold:g} accepts a wrong choice more often than not. {meaning}")
+        warn(f"threshold={threshold:g} accepts a wrong choice more often than not. {meaning}")
     if rules.has_budget:
         rules.check_budgets(settings, threshold, threshold)
     return threshold
-
-
-def _warn(message: str) -> None:
-    """At the caller's own line, however deep in this package it was found."""
-    frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith("rands_core."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
 
 
 def _parse_prior(rules: Rules, prior: Any) -> tuple[float, ...] | None:

@@ -1,15 +1,22 @@
-"""Selecting the best of k simulated systems in one call."""
+"""Selecting the best of some simulated designs in one call."""
 
+import contextlib
+import os
+from collections.abc import Callable
+from concurrent.futures import Executor
 from typing import Any
 
+from rands_core.errors import InputError
 from rands_core.selection.ask_tell import Selection, Simulator
+from rands_core.selection.checkpoint import Checkpoint
 from rands_core.selection.keywords import EOC_BONF, RuleLike
 from rands_core.selection.result import Result
+from rands_core.selection.runner import Running
 
 
 def select_best(
     simulate: Simulator,
-    k: int,
+    designs: Any = None,
     *,
     minimize: bool = False,
     n0: int = 6,
@@ -18,14 +25,29 @@ def select_best(
     threshold: float | None = None,
     delta_star: float = 0.0,
     seed: int | None = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    progress: bool | None = None,
+    callback: Callable[[Result], Any] | None = None,
+    timeout: float | None = None,
+    retries: int = 0,
+    on_error: str = "raise",
+    vectorized: bool = False,
     **settings: Any,
 ) -> Result:
-    """Sample systems 0, ..., k - 1 by `simulate(i, rng)` until the stopping rule is satisfied.
+    """Sample the designs by `simulate(design, rng)` until the stopping rule is satisfied.
 
+    designs: a sequence, a mapping or a data frame; or a number k, for the designs 0, ..., k - 1.
     allocation, stopping: a name from `python -m sweep list`, or your own function. A procedure
         that stops itself, such as "knpp", needs no `stopping`.
-    threshold: β*, α* or the budget. By default α* is 0.05, and β* is 1% of the outputs'
-        standard deviation in the first stage.
+    threshold: β*, α* or the budget. By default α* is 0.05, and β* is 1% of the standard
+        deviation of the contenders' outputs.
+    workers, executor: how many runs are made at once, and where; by default in local processes.
+    checkpoint: a file that keeps every output. The same call goes on from it.
+    progress, callback: a status line; a function of the result so far, which returns True to stop.
+    timeout, retries, on_error: seconds for a run; further tries; then "raise" or "drop".
+    vectorized: `simulate(systems, rng)` takes an array of indices, and returns an output for each.
     settings: costs, max_samples (100,000), variances (if known), prior (mean, eta, alpha, beta),
         common_random_numbers, goal, tau, and the rules' own parameters.
 
@@ -35,14 +57,27 @@ def select_best(
     >>> result.best, result.reason
     (4, 'threshold')
     """
-    return Selection(
-        k,
-        minimize=minimize,
-        n0=n0,
-        allocation=allocation,
-        stopping=stopping,
-        threshold=threshold,
-        delta_star=delta_star,
-        seed=seed,
-        **settings,
-    ).run(simulate)
+    how = Running(executor, progress, callback, timeout, retries, on_error, vectorized)
+    with contextlib.nullcontext() if checkpoint is None else Checkpoint(checkpoint) as stored:
+        selection = Selection(
+            designs,
+            minimize=minimize,
+            n0=n0,
+            allocation=allocation,
+            stopping=stopping,
+            threshold=threshold,
+            delta_star=delta_star,
+            seed=stored.header.get("seed") if stored and seed is None else seed,
+            workers=_workers_of(executor) if workers is None else workers,
+            **settings,
+        )
+        return selection._run(simulate, how, stored)
+
+
+def _workers_of(executor: Executor | None) -> int:
+    if executor is None:
+        return 1
+    for name in ("workers", "_max_workers"):
+        if isinstance(size := getattr(executor, name, None), int) and size > 0:
+            return size
+    raise InputError("This executor does not say how many runs it can make at once. Give workers.")

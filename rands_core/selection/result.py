@@ -1,24 +1,69 @@
 """What a selection on a user's simulator has found."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from rands_core.selection import result_views
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """Where a selection stands. Arrays have one element for each system."""
+    """Where a selection stands. Arrays have one element for each system; NaN if it was dropped."""
 
     best: int
     ranking: NDArray[np.int64]  # `best`, then the others by their means
     counts: NDArray[np.int64]
-    means: NDArray[np.float64]  # with a prior, the posterior's
+    means: NDArray[np.float64]  # with a prior, the posterior's; or a rule's own estimates
     variances: NDArray[np.float64]  # of one output, as the rules take them
     pcs: float  # Slepian's bound on the posterior probability that the choice is correct,
     pgs: float  # and that it is within delta_star
     eoc: float  # Bonferroni's bound on the expected opportunity cost
     cost: float
     threshold: float
-    reason: str | None  # "threshold", "budget", "procedure" or "max_samples"; None while running
+    reason: str | None  # why it stopped; None while running
     seed: int
+    design: Any = None  # what the simulator was given for `best`
+    names: Sequence[Any] = ()
+    errors: Any = None  # the means' standard errors,
+    dof: Any = None  # and their degrees of freedom
+    contenders: Any = None  # the systems that hold the best with probability 95%, by rank
+    survivors: Any = None  # those that the procedure has not eliminated
+    dropped: dict[Any, str] = field(default_factory=dict)  # why, by name
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        """Fill in what a result of release 0.1 lacks."""
+        if not len(self.names):
+            vars(self).update(
+                design=self.best,
+                names=range(len(self.counts)),
+                errors=np.sqrt(self.variances / self.counts),
+                dof=self.counts - 1.0,
+                contenders=self.ranking,
+                survivors=np.sort(self.ranking),
+                dropped={},
+            )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
+
+    @property
+    def name(self) -> Any:
+        """The name of the chosen design."""
+        return self.names[self.best]
+
+    def to_frame(self) -> Any:
+        """A pandas data frame with a row for each design, the chosen one first."""
+        return result_views.frame(self)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the leading designs' means and intervals. Returns the matplotlib axes."""
+        return result_views.plot(self, ax)
+
+    def __repr__(self) -> str:
+        return result_views.text(self)

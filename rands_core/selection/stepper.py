@@ -1,22 +1,33 @@
-"""A procedure run one stage at a time, on outputs that come from outside."""
+"""The engine, run one stage at a time on outputs that come from outside."""
 
+import contextlib
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rands_core.engine.next_stage import Procedure, consult, decide
+from rands_core.engine.next_stage import Procedure, allocate, consult, decide, selected
+from rands_core.engine.private_state import Memory
+from rands_core.engine.ranking import find_best, set_best
 from rands_core.engine.requests import REQUESTED
-from rands_core.engine.running_statistics import begin, forget_evidence, observe
+from rands_core.engine.running_statistics import (
+    begin,
+    doubt_flat_systems,
+    forget_evidence,
+    observe,
+)
 from rands_core.engine.state import State
 from rands_core.errors import RuleError
 from rands_core.jit.calls import Call
-from rands_core.jit.compile import kernel
+from rands_core.jit.compile import inline, kernel
 from rands_core.numerics.streams import COMMON, address, copy_generator, macrorep_key, move
 from rands_core.registry.assembly import build_procedure, build_state, set_prior
 from rands_core.registry.binding import Binder, describe
-from rands_core.registry.declaration import Rule
-from rands_core.selection.keywords import Options
+from rands_core.registry.combination import Rules
+from rands_core.registry.declaration import Rule, Settings
+
+Indices = NDArray[np.int64]
 
 
 @kernel
@@ -25,47 +36,93 @@ def _start(state: State, seed: int) -> None:
 
 
 @kernel
-def _observe(state: State, i: int, output: float) -> None:
-    observe(state, i, output)
+def _observe(state: State, systems: Indices, outputs: NDArray, sign: float, wanted: Indices) -> int:
+    """Returns how many of the outputs were wanted."""
+    found = 0
+    for at in range(len(systems)):
+        found += state.count[systems[at]] < wanted[systems[at]]
+        observe(state, systems[at], sign * outputs[at])
+    return found
 
 
 @kernel
-def _locate(state: State, words: NDArray[np.int64], i: int, replication: int) -> None:
+def _locate(state: State, words: Indices, i: int, replication: int) -> None:
     move(words, address(address(state.streams.key, i), replication))
+
+
+@inline
+def _count_what_is_left(state: State) -> None:
+    state.plan.budget_left = max(state.budget - state.spent, 0.0)
+    state.plan.samples_left = max(state.plan.max_samples - state.total, 0)
 
 
 @kernel
 def _advance(state: State, procedure: Procedure, stopping: Call) -> float:
-    # Any system may have been told more than was asked, so all count as sampled.
-    state.plan.size = state.k
-    for i in range(state.k):
-        state.plan.systems[i], state.plan.pending[i] = i, 1
-    state.plan.budget_left = max(state.budget - state.spent, 0.0)
-    state.plan.samples_left = max(state.plan.max_samples - state.total, 0)
+    if not state.pairs.untracked:
+        # Any system may have been told more than was asked, so all count as sampled.
+        state.plan.size = state.k
+        for i in range(state.k):
+            state.plan.systems[i], state.plan.pending[i] = i, 1
+    _count_what_is_left(state)
     decide(state, procedure)
     return consult(state, stopping) if stopping.entry else 0.0
 
 
 @kernel
-def _rewind(state: State, stage: int) -> None:
-    state.stage, state.pairs.token_stage = stage, -1
+def _forget(state: State) -> None:
+    state.pairs.token_stage = -1
     forget_evidence(state)
+
+
+@kernel
+def _suppose(state: State, procedure: Procedure, stopping: Call, runs: Indices, n: int) -> float:
+    """Allocate as if these runs had ended and moved no mean or variance. They are `n` in all."""
+    if state.stage == 0:
+        state.stage = 1
+        doubt_flat_systems(state)
+        set_best(state, find_best(state))
+    for i in runs:
+        state.in_flight[i] += 1
+        state.count[i] += 1
+        state.n[i] += 1.0
+        state.dof[i] += 1.0
+        state.moments.error_var[i] = state.var[i] / state.n[i]
+        state.moments.inverse_dof[i] = 1.0 / state.dof[i]
+        state.total += 1
+        state.spent += state.cost[i]
+    for i in state.plan.systems:
+        state.plan.pending[i] = 0
+    state.plan.size, state.streams.draws = 0, (n << 32) + 2**31
+    _count_what_is_left(state)
+    _forget(state)
+    allocate(state, procedure)
+    return consult(state, stopping) if stopping.entry else 0.0
+
+
+@kernel
+def _settle(state: State, procedure: Procedure, stopping: Call) -> None:
+    """Make the selection `state.best`, with its comparisons."""
+    if state.pairs.untracked:
+        stage, state.stage = state.stage, 1  # for a pass over all systems
+        doubt_flat_systems(state)
+        state.stage = stage
+    if not procedure.goal.entry:
+        set_best(state, selected(state, procedure, stopping))
+    _forget(state)
 
 
 _IDLE = Rule("allocation", lambda state: REQUESTED, interpreted=True)
 
 
 class Stepper:
-    """The compiled side of a `Selection`. It negates outputs that are to be minimised."""
+    """It negates outputs that are to be minimised."""
 
-    def __init__(self, options: Options) -> None:
-        rules, keywords, settings = options.rules, options.keywords, options.settings
+    def __init__(self, rules: Rules, keywords: Settings, settings: Settings) -> None:
         self.sign = -1.0 if keywords["minimize"] else 1.0
-        self.state = state = build_state(
-            rules, settings, [rules.stopping] * 2
-        )  # and a result's tables
-        if keywords["variances"]:
-            state.true_sd[:] = np.sqrt(keywords["variances"])
+        # A result's tables take the room of a second stopping rule.
+        self.state = state = build_state(rules, settings, [rules.stopping] * 2)
+        if settings.get("variances"):
+            state.true_sd[:] = np.sqrt(settings["variances"])
         if prior := keywords["prior"]:
             set_prior(state, self.sign * prior[0], *prior[1:])
         self._binder = binder = Binder(state)
@@ -74,46 +131,117 @@ class Stepper:
         self.ends_itself = rules.has_budget or rules.allocation.stops_itself
         self._stopping = binder.bind(None if self.ends_itself else rules.stopping, settings)
         self._no_rule = binder.bind(None, settings)
+        self._repeatable = rules.allocation.parallel
+        # The counts that the rules have seen, if they read outputs and may be told any number.
+        self._seen = state.count.copy() if state.width > 1 and not state.pairs.untracked else None
         _start(state, keywords["seed"])
 
-    def observe(self, i: int, output: float) -> None:
-        _observe(self.state, i, self.sign * output)
+    def observe(self, systems: Indices, outputs: NDArray, wanted: Indices) -> int:
+        """Returns how many of the outputs were within the counts that are wanted."""
+        state = self.state
+        if self._seen is not None:
+            unseen = (state.count - self._seen + np.bincount(systems, minlength=state.k)).max()
+            while unseen > state.width:  # output j stays in column j % width
+                state.recent, state.width = np.tile(state.recent, 2), 2 * state.width
+        return _observe(state, systems, outputs, self.sign, wanted)
 
-    def observe_summary(self, i: int, count: int, mean: float, squares: float) -> None:
-        """Pool in all outputs but one; `observe` takes the last, and derives the rest."""
-        state, rest = self.state, count - 1
-        if rest:
-            n, deviation = state.n[i] + rest, self.sign * mean - state.mean[i]
-            state.moments.squares[i] += squares + deviation**2 * state.n[i] * rest / n
-            state.mean[i] += deviation * (rest / n)
-            state.n[i], state.dof[i], state.count[i] = n, state.dof[i] + rest, state.count[i] + rest
-            state.total, state.spent = state.total + rest, state.spent + rest * state.cost[i]
-        self.observe(i, mean)
+    def pool(self, i: int, count: int, mean: float, squares: float) -> None:
+        """Add outputs by their sums. An `observe` must follow, to derive the rest."""
+        state = self.state
+        n, deviation = state.n[i] + count, self.sign * mean - state.mean[i]
+        state.moments.squares[i] += squares + deviation**2 * state.n[i] * count / n
+        state.mean[i] += deviation * (count / n)
+        state.n[i], state.dof[i], state.count[i] = n, state.dof[i] + count, state.count[i] + count
+        state.total, state.spent = state.total + count, state.spent + count * state.cost[i]
 
     def advance(self) -> float:
-        """Plan the next stage in `state.plan.pending`, and return the stopping rule's measure."""
+        """Plan the next stage, and return the stopping rule's measure."""
         stage = self.state.stage
         try:
-            with self._binder.reporting():
+            with self._naming_the_rule():
                 measure = _advance(self.state, self._procedure, self._stopping)
-            if math.isnan(measure):
-                raise ValueError("a stopping rule returned NaN")
-        except BaseException as error:
-            _rewind(self.state, stage)
-            if isinstance(error, IndexError | ValueError):
-                rule = self._binder.rules[self.state.work.running]
-                assert rule
-                raise RuleError(describe(rule, error)) from error
+                if math.isnan(measure):
+                    raise ValueError("a stopping rule returned NaN")
+        except BaseException:
+            self.state.stage = stage
+            _forget(self.state)
             raise
+        if self._seen is not None:
+            self._seen[:] = self.state.count
         return measure
 
-    def review(self) -> None:
-        """Bring the best system and the comparisons up to date in the middle of a stage."""
-        stage = self.state.stage
-        _advance(self.state, self._idle, self._no_rule)
-        _rewind(self.state, stage)
+    def requests(self) -> tuple[Indices, Indices]:
+        """The systems of the stage that was last planned, in order, and the samples of each."""
+        systems = np.sort(self.state.plan.systems)
+        return systems, self.state.plan.pending[systems]
+
+    def suppose(self, runs: Indices, *, measure: bool = False) -> tuple[Indices, float]:
+        """Within `undone`: the runs to ask for after these, and the stopping rule's measure."""
+        stopping, n = self._stopping if measure else self._no_rule, self.state.total + len(runs)
+        with self._naming_the_rule():
+            found = _suppose(self.state, self._procedure, stopping, runs, n)
+        return np.repeat(*self.requests()), found
+
+    @contextlib.contextmanager
+    def concluding(self, *, stale: bool) -> Iterator[State]:
+        """For a while, the state holds the selection and the estimates that a result reports.
+
+        stale: whether outputs have come since the last stage was planned.
+        """
+        state, memories = self.state, self._memories()
+        concluded = any(memory.chosen_stage or memory.estimated_stage for memory in memories)
+        again = stale and concluded and self._repeatable
+        with self.undone(memories=stale), self._naming_the_rule():
+            if stale:
+                procedure = self._procedure if again else self._idle
+                _advance(state, procedure, self._stopping if concluded else self._no_rule)
+            _settle(state, self._procedure, self._stopping)
+            if own := next((m for m in memories if m.estimated_stage == state.stage), None):
+                mean, error, dof = own.estimates.reshape(-1, 3).T
+                if not dof.all():
+                    raise RuleError("A rule that calls estimate() must do so for every system.")
+                state.mean[:], state.dof[:] = mean, dof
+                state.moments.error_var[:] = error**2
+                state.moments.inverse_dof[:] = np.maximum(1 / dof, 1e-30)
+            yield state
+
+    @contextlib.contextmanager
+    def undone(self, *, memories: bool = True) -> Iterator[None]:
+        """Whatever the engine and the rules change within it is put back."""
+        state, kept = self.state, self.state.work.memories
+        moments, plan, pairs = state.moments, state.plan, state.pairs
+        arrays = [
+            *(each.numbers for each in (state, *kept, *state.evidence.tables)),
+            *(state.count, state.in_flight, state.n, state.mean, state.var, state.dof),
+            *(state.survivors, moments.error_var, moments.inverse_dof, plan.systems, plan.pending),
+            *(pairs.upper, pairs.lower, pairs.order, pairs.place, pairs.listed),
+            *(each.words for each in kept if memories),
+            *(each.estimates for each in kept if memories and each.estimated_stage),
+        ]
+        copies = [array.copy() for array in arrays]
+        try:
+            yield
+        finally:
+            for array, copy in zip(arrays, copies, strict=True):
+                array[:] = copy
+            _forget(state)
 
     def generator(self, i: int | None, replication: int) -> np.random.Generator:
         """The one that a sweep would give this replication; for no system, one common to all."""
         _locate(self.state, self._binder.generator_words, COMMON if i is None else i, replication)
         return copy_generator(self._binder.generator_words)
+
+    def _memories(self) -> list[Memory]:
+        """The stopping rule's first, since its word counts before the allocation's."""
+        calls = (self._stopping, self._procedure.allocation)
+        return [self.state.work.memories[call.slot] for call in calls]
+
+    @contextlib.contextmanager
+    def _naming_the_rule(self) -> Iterator[None]:
+        try:
+            with self._binder.reporting():
+                yield
+        except (IndexError, ValueError) as error:
+            if not (rule := self._binder.rules[self.state.work.running]):
+                raise
+            raise RuleError(describe(rule, error)) from error

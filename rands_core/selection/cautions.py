@@ -1,0 +1,110 @@
+"""Signs that a selection's bounds should not be believed."""
+
+import inspect
+import math
+import warnings
+from collections import Counter
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rands_core.registry.combination import Rules
+
+if TYPE_CHECKING:
+    from rands_core.selection.stages import Stages
+
+_MOST_OUTPUTS = 1_000_000  # looking at more would take longer than the selection
+_SURE = 3.3  # standard errors of skewness: normal outputs pass it once in a thousand times
+_COCHRAN = 25  # a mean is near normal after this many outputs times their squared skewness
+_RARE, _ENOUGH_EVENTS = 0.15, 5
+_BATCH = "Let one output be the mean of a batch of runs, or raise n0."
+
+
+def warn(message: str) -> None:
+    """At the caller's own line, however deep in this package it was found."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("rands_core."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
+
+
+def broken_pairing(rules: Rules) -> str | None:
+    if rules.allocation.keeps_pairs or rules.allocation.needs_outputs:
+        return None
+    return (
+        f"{rules.allocation.name} gives the designs unequal numbers of runs, which breaks the "
+        "pairing of common random numbers and can mislead it. Use allocation='frugal' with "
+        "stopping='frugal', or 'equal', or for a proven guarantee 'kn'."
+    )
+
+
+def about(stages: "Stages", reason: str | None) -> tuple[str, ...]:
+    found = []
+    if reason == "max_samples":
+        found.append(
+            f"The selection stopped at max_samples = {stages.options.settings['max_samples']:,}, "
+            "short of its target. Raise max_samples or loosen the threshold."
+        )
+    if stages.dropped:
+        found.append(
+            f"{len(stages.dropped)} of {stages.k} designs failed and were dropped, so the choice "
+            "is among the others only. The result's `dropped` says why."
+        )
+    if 0 < len(stages.history) <= _MOST_OUTPUTS and len(stages.systems) > 1:
+        samples = [np.array(each) for each in stages.history.samples(stages.k) if len(each) > 2]
+        varied = [each for each in samples if each.min() < each.max()]
+        if varied:
+            paired = stages.options.keywords["common_random_numbers"]
+            found.append(_rare(samples, varied) or _skewed(samples, varied, paired) or "")
+        elif len(samples) == len(stages.systems):
+            found.append(_constant(stages))
+    elif not stages.stepper.state.var.any() and len(stages.history):
+        found.append(_constant(stages))
+    return tuple(filter(None, found))
+
+
+def _constant(stages: "Stages") -> str:
+    means = stages.stepper.state.mean
+    by_lot = ", so the best was drawn by lot among equals" * ((means == means.max()).sum() > 1)
+    return (
+        f"No system's output has varied{by_lot}. That is right only for a deterministic "
+        "simulator. If it sets its own seed, let it use the rng or the seed that it is given. If "
+        "the outputs are rare events, raise n0."
+    )
+
+
+def _rare(samples: list[np.ndarray], varied: list[np.ndarray]) -> str | None:
+    def events(outputs: np.ndarray) -> int:
+        return len(outputs) - max(Counter(outputs.tolist()).values())
+
+    # A system that has varied has one event by definition, which says nothing of their rate.
+    share = sum(events(each) - 1 for each in varied) / sum(len(each) - 2 for each in varied)
+    if share >= _RARE or min(map(events, samples)) >= _ENOUGH_EVENTS:
+        return None
+    return (
+        "The outputs are rare events, and some designs have shown few or none. The real risk of "
+        f"a wrong choice can be several times the bounds. {_BATCH}"
+    )
+
+
+def _skewed(samples: list[np.ndarray], varied: list[np.ndarray], paired: bool) -> str | None:
+    """Each system's skewness is judged on its own scale, against its variance if normal."""
+    if paired:  # the systems' outputs are then no separate evidence
+        varied = [max(varied, key=len)]
+    n = np.array([len(each) for each in varied], float)
+    skewness = np.array([np.mean(_standardised(each) ** 3) for each in varied])
+    skewness *= np.sqrt(n * (n - 1)) / (n - 2)  # Fisher's
+    weights = (n - 2) * (n + 1) * (n + 3) / (6 * n * (n - 1))
+    pooled = weights @ skewness / weights.sum()
+    sure = abs(pooled) * math.sqrt(weights.sum()) > _SURE
+    if not (sure and min(map(len, samples)) < _COCHRAN * pooled**2):
+        return None
+    return (
+        f"The outputs are skewed (skewness {pooled:.1f}), and some designs have too few runs for "
+        f"that. The real risk of a wrong choice can be several times the bounds. {_BATCH}"
+    )
+
+
+def _standardised(outputs: np.ndarray) -> np.ndarray:
+    scaled = (outputs - outputs.mean()) / np.ptp(outputs)
+    return scaled / scaled.std()

@@ -1,0 +1,163 @@
+"""A file of every run's outcome, to which each is appended as it ends.
+
+A run's random numbers depend only on the seed, its system and its replication. So the file need
+not hold a procedure's state: the procedure starts again, and finds the outputs here.
+docs/reference/selection-files.md has the format.
+"""
+
+import base64
+import contextlib
+import errno
+import hashlib
+import inspect
+import json
+import os
+import time
+from typing import Any, Self
+
+import numpy as np
+
+from rands_core.errors import InputError
+from rands_core.selection.cautions import warn
+from rands_core.selection.outputs import LARGEST_OUTPUT
+from rands_core.selection.run_queue import Key, Outcome
+
+FORMAT, VERSION = "rands-checkpoint", 1
+OPENING = json.dumps({"format": FORMAT}).encode()[:-1]
+
+_SYNC_SECONDS = 1.0
+_MUST_MATCH = {
+    "designs": "other designs, or these in another order",
+    "seed": "another seed",
+    "common_random_numbers": "another value of common_random_numbers",
+    "vectorized": "another value of vectorized",
+    "command": "another command",
+}
+
+
+class Checkpoint:
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"checkpoint must be the path of a file, not {path!r}.")
+        self._path = os.path.expanduser(path)
+        self.header: dict[str, Any] = {}
+        self._places: dict[Key, tuple[int, int]] = {}  # the start and length of each line
+        self._synced = 0.0
+
+    def __enter__(self) -> Self:
+        try:
+            os.makedirs(os.path.dirname(self._path) or ".", exist_ok=True)
+            self._file = open(self._path, "a+b")
+        except OSError as error:
+            raise InputError(f"Cannot use the checkpoint {self._path}: {error.strerror}.") from None
+        try:
+            self._lock()
+            self._read()
+        except BaseException:
+            self._file.close()
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with contextlib.suppress(OSError), self._file:  # a failed write has been reported
+            os.fsync(self._file.fileno())
+            if not os.fstat(self._file.fileno()).st_size:
+                os.unlink(self._path)
+
+    def begin(self, simulate: Any, **identity: Any) -> None:
+        """Start the file, or check that its outputs are those of this selection."""
+        identity |= {"command": getattr(simulate, "command", None), "source": _source(simulate)}
+        if not self.header:
+            self.header = {"format": FORMAT, "version": VERSION, **identity}
+            self._append(self.header)
+        for key, what in _MUST_MATCH.items():
+            if self.header.get(key) != identity[key]:
+                raise InputError(
+                    f"The checkpoint {self._path} holds runs with {what}. Go back to that, or "
+                    "name another file."
+                )
+        if self._places and self.header.get("source") != identity["source"]:
+            warn(
+                f"simulate has changed since {self._path} was begun, and its stored outputs are "
+                "being used. If the change alters outputs, name another file."
+            )
+
+    def find(self, key: Key) -> Outcome | None:
+        """None unless the run is stored whole."""
+        if key not in self._places:
+            return None
+        start, length = self._places[key]
+        self._file.seek(start)
+        with contextlib.suppress(ValueError, TypeError):
+            outcome = json.loads(self._file.read(length))[1]
+            if len(key) == 2:
+                return outcome if isinstance(outcome, str) else _finite(float(outcome))
+            outputs = np.frombuffer(base64.b64decode(outcome, validate=True), "<f8")
+            return _finite(outputs.astype(float)) if len(outputs) == key[2] else None
+        return None
+
+    def add(self, key: Key, outcome: Outcome) -> None:
+        if isinstance(outcome, np.ndarray):
+            outcome = base64.b64encode(outcome.astype("<f8").tobytes()).decode()
+        self._append([key, outcome])
+
+    def _append(self, value: Any) -> None:
+        try:
+            self._file.write(f"{json.dumps(value)}\n".encode())
+            self._file.flush()  # which is enough against a kill
+            if time.monotonic() - self._synced > _SYNC_SECONDS:
+                os.fsync(self._file.fileno())
+                self._synced = time.monotonic()
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, self._path) from None
+
+    def _lock(self) -> None:
+        try:
+            import fcntl
+
+            fcntl.lockf(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except (ImportError, OSError) as error:  # without locks, the selection can still run
+            if getattr(error, "errno", None) in (errno.EACCES, errno.EAGAIN):
+                raise InputError(f"Another process is using the checkpoint {self._path}.") from None
+
+    def _read(self) -> None:
+        self._file.seek(0)
+        first = self._file.readline(2**20)
+        if not (first.startswith(OPENING) or OPENING.startswith(first)):
+            raise InputError(f"{self._path} exists, and is no checkpoint. Name another file.")
+        if not first.endswith(b"\n"):
+            self._file.truncate(0)
+            return
+        self.header, end = self._parse_header(first), len(first)
+        for line in self._file:
+            if not line.endswith(b"\n"):  # cut off in mid-write
+                self._file.truncate(end)
+                break
+            with contextlib.suppress(ValueError, TypeError):  # a damaged line is a run to redo
+                self._places[tuple(json.loads(line[1 : line.index(b"]") + 1]))] = end, len(line)
+            end += len(line)
+
+    def _parse_header(self, line: bytes) -> dict[str, Any]:
+        try:
+            header = json.loads(line)
+            later = header["version"] > VERSION
+            whole = later or (isinstance(header["seed"], int) and header["pieces"] >= 1)
+        except (ValueError, KeyError, TypeError):
+            whole = False
+        if not whole:
+            raise InputError(f"The first line of {self._path} is damaged. Name another file.")
+        if later:
+            raise InputError(f"{self._path} was written by a later release. Upgrade rands-testbed.")
+        return header
+
+
+def _finite(outputs: Any) -> Any:
+    return outputs if np.all(np.abs(outputs) < LARGEST_OUTPUT) else None
+
+
+def _source(simulate: Any) -> str | None:
+    """A hash of the function's text, where that can be had."""
+    try:
+        return hashlib.sha256(inspect.getsource(simulate).encode()).hexdigest()[:16]
+    except (OSError, TypeError, SyntaxError):
+        return None
