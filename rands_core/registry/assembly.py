@@ -7,7 +7,7 @@ import numpy as np
 from rands_core.engine.next_stage import Procedure
 from rands_core.engine.state import State, new_state
 from rands_core.registry.binding import Binder
-from rands_core.registry.combination import MAX_K, Rules
+from rands_core.registry.combination import MAX_K, MAX_MEMORY, Rules
 from rands_core.registry.declaration import Rule, Settings
 
 _TABLES_PER_RULE = 4
@@ -16,13 +16,11 @@ _TABLES_PER_RULE = 4
 def build_state(rules: Rules, settings: Settings, stopping_rules: Sequence[Rule]) -> State:
     """A state for these settings. It has a budget if they hold a threshold for that rule."""
     allocation = rules.allocation
-    needs_outputs = any(rule.needs_outputs for rule in (allocation, *stopping_rules))
-    longest_stage = max(settings["n0"], settings["tau"], settings.get("xi", 1))
     state = new_state(
         settings["k"],
         any_pairs=rules.goal.name != "best",
         tables=_TABLES_PER_RULE * (len(stopping_rules) + 1),
-        width=longest_stage if needs_outputs else 1,
+        width=_outputs_kept(settings, (allocation, *stopping_rules)),
     )
     state.n0, state.tau = settings["n0"], settings["tau"]
     state.plan.max_samples = settings["max_samples"]
@@ -36,11 +34,21 @@ def build_state(rules: Rules, settings: Settings, stopping_rules: Sequence[Rule]
         state.cost[:] = costs
         state.plan.mean_cost, state.plan.unequal_costs = sum(costs) / len(costs), True
     if rules.problem and "means" in rules.problem.extra:
-        state.true_mean[:], state.true_sd[:] = settings["means"], np.sqrt(settings["variances"])
+        state.true_mean[:] = settings["means"]
+    if rules.problem and "variances" in rules.problem.extra:
+        state.true_sd[:] = np.sqrt(settings["variances"])
     if settings["prior"] and rules.problem and rules.problem.prior:
         mean, eta, alpha = rules.problem.prior(settings)
         set_prior(state, mean, eta, alpha, beta=alpha - 1)
     return state
+
+
+def _outputs_kept(settings: Settings, rules: Sequence[Rule]) -> int:
+    """Of each system. Room that is never written to takes no memory."""
+    longest_stage = max(settings["n0"], settings["tau"], settings.get("xi", 1))
+    if any(rule.needs_history for rule in rules):
+        return max(longest_stage, min(settings["max_samples"], MAX_MEMORY // settings["k"]))
+    return longest_stage if any(rule.needs_outputs for rule in rules) else 1
 
 
 def set_prior(state: State, mean: float, eta: float, alpha: float, beta: float) -> None:

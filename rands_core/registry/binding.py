@@ -42,8 +42,19 @@ def _enter_sampler(state: State, call: Call, i: int) -> float:
     return function(i, generator_at(call.generator), *unpack(call.arguments))
 
 
+def _enter_mean_sampler(state: State, call: Call, i: int) -> float:
+    return function(state.true_mean[i], generator_at(call.generator), *unpack(call.arguments))
+
+
+_ENTRIES = {
+    "problem": _enter_problem,
+    "sampler": _enter_sampler,
+    "mean_sampler": _enter_mean_sampler,
+}
+
+
 def _entry(rule: Rule, **names: Any) -> Any:
-    template = {"problem": _enter_problem, "sampler": _enter_sampler}.get(rule.kind, _enter_rule)
+    template = _ENTRIES.get(rule.kind, _enter_rule)
     entry = types.FunctionType(template.__code__, {"__name__": __name__, **names})
     entry.__qualname__ = f"{rule.kind}_{rule.function.__name__}_{rule.version}"  # names its cache
     return entry

@@ -14,7 +14,11 @@ from rands_core.registry.user_files import Source
 Settings = Mapping[str, Any]
 Function = Callable[..., Any]
 
-_LEADING = {"problem": ("mean", "sd", "rng"), "sampler": ("i", "rng")}
+_LEADING = {
+    "problem": ("mean", "sd", "rng"),
+    "sampler": ("i", "rng"),
+    "mean_sampler": ("mean", "rng"),
+}
 _PLAIN = {bool: Flag(), int: Number(-1e15, 1e15, whole=True), float: Number(), str: Text()}
 
 
@@ -35,6 +39,7 @@ class Rule:
     lasting_memory: bool = False
     shared_memory: str | None = None  # the rules of a run that give one name have one memory
     needs_outputs: bool = False  # reads `state.recent`
+    needs_history: bool = False  # and finds all outputs there, as far as memory allows
     interpreted: bool = False  # never compiled
     constants: Mapping[str, Callable[[Settings], float]] = field(default_factory=dict)
     any_goal: bool = False
@@ -66,6 +71,7 @@ class Rule:
         self.stops_itself = self.kind == "allocation" and "threshold" in self.arguments
         if self.stops_itself:
             self.thresholds = typing.cast(Number, self.arguments["threshold"].kind)
+        self.needs_outputs |= self.needs_history
         if self.parallel is None:
             self.parallel = not (self.stops_itself or self.needs_budget or self.needs_outputs)
         given = {**self.arguments, **self.extra}

@@ -1,6 +1,7 @@
 """From the engine's state to a `Result`: the bounds, and who is still in contention."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,7 +35,7 @@ def assess(stages: Stages, reason: str | None, *, with_cautions: bool = True) ->
         found[systems] = values[: len(systems)]
         return found
 
-    def describe(state: State, order: NDArray, contenders: NDArray, *bounds: float) -> Result:
+    def describe(state: State, order: NDArray, contenders: NDArray, bounds: Any) -> Result:
         counts, best = spread(state.count, 0), int(systems[order[0]])
         for i, each in stages.dropped.items():
             counts[i] = len(each.outputs)
@@ -45,7 +46,7 @@ def assess(stages: Stages, reason: str | None, *, with_cautions: bool = True) ->
             counts,
             spread(stepper.sign * state.mean + 0.0),  # no minus zero
             spread(state.var),
-            *bounds,  # type: ignore[arg-type]
+            **dict(zip(("pcs", "pgs", "eoc"), bounds, strict=True)),
             cost=state.spent + stages.wasted,
             threshold=stages.threshold,
             reason=reason,
@@ -61,7 +62,7 @@ def assess(stages: Stages, reason: str | None, *, with_cautions: bool = True) ->
         )
 
     if len(systems) == 1:  # nothing was compared
-        return describe(stepper.state, np.array([0]), np.array([True]), *[math.nan] * 3)
+        return describe(stepper.state, np.array([0]), np.array([True]), [math.nan] * 3)
     with stepper.concluding(stale=stages.history.stale) as state:
         for_best = options.keywords["goal"] == "best"
         order = np.argsort(-state.mean, kind="stable") if for_best else state.pairs.order
@@ -70,7 +71,7 @@ def assess(stages: Stages, reason: str | None, *, with_cautions: bool = True) ->
         slack = options.keywords["delta_star"]
         pcs = _all_right(wrong)
         pgs = max(_all_right(_wrong(state, slack)), pcs) if slack else pcs
-        return describe(state, order, _contenders(state, wrong), pcs, pgs, _loss(state))
+        return describe(state, order, _contenders(state, wrong), (pcs, pgs, _loss(state)))
 
 
 def _all_right(wrong: NDArray) -> float:
@@ -86,7 +87,7 @@ def _reversed(state: State, slack: float) -> list[tuple[int, float, float, float
         variance = max(moments.error_var[pair].sum(), 1e-300)
         inverse = (moments.error_var[pair] / variance) ** 2 @ moments.inverse_dof[pair]
         error = math.sqrt(variance)
-        found.append((p, gaps[p] / error, error, max(1 / max(inverse, 1e-30), 2.0)))
+        found.append((int(p), gaps[p] / error, error, max(1 / max(inverse, 1e-30), 2.0)))
     return found
 
 

@@ -86,4 +86,7 @@ class BatchQueue:
             counts[0] -= before
             counts[-1] -= ends[last] - stop
             batch = systems[first : last + 1].repeat(counts)
-            yield (int(batch[0]), int(have[first] + before), len(batch), zlib.crc32(batch)), batch
+            yield (
+                (int(batch[0]), int(have[first] + before), len(batch), zlib.crc32(batch.data)),
+                batch,
+            )

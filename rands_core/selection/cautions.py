@@ -29,7 +29,7 @@ def warn(message: str) -> None:
 
 
 def broken_pairing(rules: Rules) -> str | None:
-    if rules.allocation.keeps_pairs or rules.allocation.needs_outputs:
+    if any(rule.keeps_pairs or rule.needs_outputs for rule in rules.present):
         return None
     return (
         f"{rules.allocation.name} gives the designs unequal numbers of runs, which breaks the "
@@ -65,7 +65,9 @@ def about(stages: "Stages", reason: str | None) -> tuple[str, ...]:
 
 def _constant(stages: "Stages") -> str:
     means = stages.stepper.state.mean
-    by_lot = ", so the best was drawn by lot among equals" * ((means == means.max()).sum() > 1)
+    by_lot = (
+        ", so the best was drawn by lot among equals" if (means == means.max()).sum() > 1 else ""
+    )
     return (
         f"No system's output has varied{by_lot}. That is right only for a deterministic "
         "simulator. If it sets its own seed, let it use the rng or the seed that it is given. If "

@@ -77,7 +77,12 @@ def parse_options(given: dict[str, Any]) -> Options:
     parsed = _for_large_k(rules, parsed) | parsed
     if given["variances"] is not None:
         parsed["variances"] = PerSystem(NON_NEGATIVE).parse("variances", given["variances"])
-    settings = rules.complete(parsed | {"known_variance": "variances" in parsed})
+    facts = {  # for the rules' checks and constants
+        "known_variance": "variances" in parsed,
+        "prior": bool(own["prior"]),
+        "common_random_numbers": own["common_random_numbers"],
+    }
+    settings = rules.complete(parsed | facts)
     own["variances"] = settings.get("variances")
     own["threshold"] = settings["threshold"] = _parse_threshold(rules, settings, given["threshold"])
     if own["common_random_numbers"] and (caution := broken_pairing(rules)):

@@ -37,8 +37,8 @@ class Program:
             raise InputError("The command is empty.")
         self.fields = {name for word in self._words for name in _FIELD.findall(word) if name}
         for name in sorted(self.fields - {*columns, "seed"}):
-            error = unknown("column", name, {*columns, "seed"})
-            raise InputError(f"In the command: {error} For a brace itself, write it twice.")
+            refusal = unknown("column", name, {*columns, "seed"})
+            raise InputError(f"In the command: {refusal} For a brace itself, write it twice.")
         if "seed" in self.fields and "seed" in columns:
             raise InputError("The column 'seed' hides each run's own {seed}. Rename the column.")
         self._refuse_shell()

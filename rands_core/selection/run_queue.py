@@ -90,7 +90,7 @@ class RunQueue:
     def _plan(self) -> None:
         if not self.planned:
             systems, have, lack = (each.tolist() for each in self.stages.owed())
-            stage = [
+            stage: list[Key] = [
                 (i, j)
                 for i, first, count in zip(systems, have, lack, strict=True)
                 for j in range(first, first + count)

@@ -24,7 +24,7 @@ from rands_core.jit.compile import inline, kernel
 from rands_core.numerics.streams import COMMON, address, copy_generator, macrorep_key, move
 from rands_core.registry.assembly import build_procedure, build_state, set_prior
 from rands_core.registry.binding import Binder, describe
-from rands_core.registry.combination import Rules
+from rands_core.registry.combination import MAX_MEMORY, Rules
 from rands_core.registry.declaration import Rule, Settings
 
 Indices = NDArray[np.int64]
@@ -134,14 +134,18 @@ class Stepper:
         self._repeatable = rules.allocation.parallel
         # The counts that the rules have seen, if they read outputs and may be told any number.
         self._seen = state.count.copy() if state.width > 1 and not state.pairs.untracked else None
+        self._keeps_all = any(rule.needs_history for rule in rules.present)
         _start(state, keywords["seed"])
 
     def observe(self, systems: Indices, outputs: NDArray, wanted: Indices) -> int:
         """Returns how many of the outputs were within the counts that are wanted."""
         state = self.state
         if self._seen is not None:
-            unseen = (state.count - self._seen + np.bincount(systems, minlength=state.k)).max()
-            while unseen > state.width:  # output j stays in column j % width
+            counts = state.count + np.bincount(systems, minlength=state.k)
+            keep = (counts - self._seen).max()
+            if self._keeps_all:
+                keep = max(keep, min(counts.max(), MAX_MEMORY // state.k))
+            while keep > state.width:  # output j stays in column j % width
                 state.recent, state.width = np.tile(state.recent, 2), 2 * state.width
         return _observe(state, systems, outputs, self.sign, wanted)
 
