@@ -73,7 +73,7 @@ def test_compiled_and_plain_python_agree_exactly():
     plain, notices = tally(source(EVERY_HELPER.format(first=PLAIN)), stopping, **given)
     assert none == set() and len(notices) == 4
     assert all("in mine.py runs as plain Python" in notice for notice in notices)
-    assert compiled.tolist() == plain.tolist()
+    assert compiled.tobytes() == plain.tobytes()
     assert 30 * 24 < compiled["n"][1] < compiled["n"][0]
 
 
@@ -90,7 +90,7 @@ def test_the_states_arrays_are_ordinary_ones():
         tally(source(rule.format(first=first)), {"eoc_bonf": [0.1]}, allocation="mine", **MDM)
         for first in ("", PLAIN)
     )
-    assert none == set() and compiled.tolist() == plain.tolist()
+    assert none == set() and compiled.tobytes() == plain.tobytes()
 
 
 def test_own_compiled_helpers_and_problems_may_index_from_the_end():
@@ -147,7 +147,7 @@ def test_a_users_rule_gives_the_results_of_its_built_in_twin():
     """)
     mine, _ = tally(twins, {"loss": [0.01, 0.05]}, allocation="in_turn", **MDM)
     theirs, _ = tally((), {"eoc_bonf": [0.01, 0.05]}, allocation="equal", **MDM)
-    assert mine.tolist() == theirs.tolist()
+    assert mine.tobytes() == theirs.tobytes()
 
 
 def test_functions_that_the_user_has_compiled():
