@@ -8,87 +8,52 @@ from typing import Any
 import numpy as np
 
 from rands_core import Selection
-from rands_core.basics.value_kinds import (
-    NON_NEGATIVE,
-    POSITIVE,
-    Choice,
-    Flag,
-    Kind,
-    Number,
-    PerSystem,
-    simplify,
-)
+from rands_core.basics.value_kinds import Number
 from rands_core.errors import InputError
-from sweep.commands import arguments
+from sweep.commands.advise_options import DEFAULTS, parse
 from sweep.text.formatting import one_line
 from sweep.text.terminal import say, show_table, warn
-from sweep.user_tables.layout import LAYOUTS, find_layout
-from sweep.user_tables.systems import FEWEST, System, read_systems
+from sweep.user_tables.columns import Columns, Request
+from sweep.user_tables.layout import FEWEST
+from sweep.user_tables.omnet import is_omnet, scalars
+from sweep.user_tables.reading import find_layout
+from sweep.user_tables.systems import System, read_systems
 from sweep.user_tables.table import read_table
 
 MAX_RUNS = 10_000_000  # to split
 MAX_REPLICATIONS = 900_000_000
 
-_KINDS: dict[str, Kind] = {
-    "budget": NON_NEGATIVE,
-    "minimize": Flag(),
-    "allocation": Choice(("ll", "zero_one")),
-    "delta_star": NON_NEGATIVE,
-    "costs": PerSystem(POSITIVE),
-    "json": Flag(),
-    "layout": Choice(LAYOUTS),
-    "header": Flag(),
-    "decimal": Choice(("point", "comma")),
-}
-_NAMES = ("file", "system", "value", "ignore", "encoding")
-_DEFAULTS = {"budget": 100.0, "minimize": False, "allocation": "ll", "delta_star": 0.0}
-
 
 def main(words: list[str]) -> bool:
-    options = _parse(words)
-    systems = _read(options)
+    options, request = parse(words)
+    systems, reading = _read(options, request)
     advice = _advise(systems, options)
+    for line in reading:
+        (warn if options.get("json") else say)(line)
     _warn(systems, advice["best"])
     if options.get("json"):
         print(json.dumps(advice, indent=2))
     else:
+        say()
         _show(advice)
     return True
 
 
-def _parse(words: list[str]) -> dict[str, Any]:
-    if any(simplify(word).startswith(("maximize=", "maximise=")) for word in words):
-        raise InputError(
-            "There is no key 'maximize'. Use minimize, which means the opposite: minimize=true if "
-            "smaller outputs are better, and nothing if larger ones are."
-        )
-    given = arguments.parse(words, (*_KINDS, *_NAMES), first="file")
-    if "file" not in given:
-        raise InputError("Name the file of replications: python -m sweep advise FILE.")
-    if simplify(given.get("allocation")) == "01":  # the papers' 0-1
-        given["allocation"] = "zero_one"
-    ignore = given.pop("ignore", None) or []
-    options: dict[str, Any] = {
-        key: _KINDS[key].parse(key, value) if key in _KINDS else str(value)
-        for key, value in given.items()
-        if value is not None
-    }
-    options["ignore"] = [str(name) for name in (ignore if isinstance(ignore, list) else [ignore])]
-    return _DEFAULTS | options
-
-
-def _read(options: dict[str, Any]) -> list[System]:
+def _read(options: dict[str, Any], request: Request) -> tuple[list[System], list[str]]:
+    """The systems, and the lines that say how the file was read."""
     get = options.get
     try:
-        table = read_table(Path(options["file"]).expanduser(), get("encoding"), get("header"))
-        layout = find_layout(table, get("layout"), get("system"), get("value"), options["ignore"])
+        path = Path(options["file"]).expanduser()
+        table = read_table(path, get("encoding"), get("header"), get("sheet"))
+        columns = Columns(scalars(table) if is_omnet(table) else table, request)
+        layout = find_layout(columns)
         mark = {"point": ".", "comma": ","}.get(get("decimal", ""))
-        systems, doubt = read_systems(table, layout, mark)
+        systems, doubt = read_systems(columns, layout, mark)
     except InputError as error:  # it quotes the file
         raise InputError(one_line(str(error))) from None
     if doubt:
         warn(doubt)
-    return systems
+    return systems, layout.describe(columns)
 
 
 def _advise(systems: list[System], options: dict[str, Any]) -> dict[str, Any]:
@@ -123,7 +88,7 @@ def _advise(systems: list[System], options: dict[str, Any]) -> dict[str, Any]:
     return {
         "best": systems[result.best].name,
         **{key: getattr(result, key) for key in ("pcs", "pgs", "eoc")},
-        **{key: options[key] for key in _DEFAULTS},
+        **{key: options[key] for key in DEFAULTS},
         "budget": budget,
         "systems": [
             {"name": each.name, "n": each.n, "mean": each.mean, "sd": each.sd, "next": more}

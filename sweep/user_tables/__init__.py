@@ -1,1 +1,1 @@
-"""Reading a user's replications: file → table of cells → numbers → systems."""
+"""Reading a user's replications: file → table of text → layout → systems."""

@@ -3,6 +3,7 @@
 import contextlib
 import io
 import json
+import re
 
 from sweep.cli import main
 
@@ -26,3 +27,15 @@ def refusal(*words):
     assert (status, out) == (2, "")
     assert err.count("\n") == 1
     return err
+
+
+def means(*words):
+    """Each system's n and mean, by name."""
+    return {each["name"]: (each["n"], each["mean"]) for each in advise(*words)["systems"]}
+
+
+def suggestions(message):
+    """The complete options that a message quotes, as a shell would pass them on."""
+    return [
+        word for word in re.findall(r"'([a-z]+(?:\.[^=']+)?=[^']+)'", message) if "COL" not in word
+    ]

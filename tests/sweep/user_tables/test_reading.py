@@ -11,7 +11,7 @@ from advice import advise, refusal, run_advise
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sweep.user_tables import table
+from sweep.user_tables import cells
 from sweep.user_tables.numbers import to_number
 
 DATA = {"Zürich": [1234.5, 990.25, 1100.0, 1008.75], "b c": [-1.5, 2.0, 0.25], "C": [7.0, 7.5, 9.0]}
@@ -26,16 +26,6 @@ SUMMARY = "system,n,mean,sd\n" + "".join(
 )
 FRAME = pd.DataFrame({name: pd.Series(x) for name, x in DATA.items()})
 MELTED = FRAME.melt(var_name="machine", value_name="minutes").dropna()
-
-
-@pytest.fixture
-def save(tmp_path):
-    def write(content):
-        path = tmp_path / "my runs é.csv"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return path
-
-    return write
 
 
 def assert_clean(advice, names=tuple(DATA)):
@@ -70,6 +60,8 @@ FORMS = {
     "padded title": lambda text: "Pilot runs,,\n,,\n" + text,
     "title with a comma": lambda text: "Pilot runs, second try\n\n" + text,
     "title and decimal commas": lambda text: "Pilot runs, 2024\n" + european(text),
+    "a tool's preamble": lambda text: "Sim 2.1\nx0,x1,y0,y1,z0,z1\n-8,8,-8,8,0,1\n" + text,
+    "every cell quoted": lambda text: '"' + text.replace(",", '","').replace("\n", '"\n"')[:-1],
     "excel's hint": lambda text: "sep=;\n" + european(text),
     "comments": lambda text: "# made by sim\n# " + text + "# end\n",
     "empty rows and columns": lambda text: "\n," + text.replace("\n", ",\n,,\n,"),
@@ -107,7 +99,17 @@ def test_forms_of_text(save, text, form):
         MELTED.to_csv(columns=["minutes", "machine"], index_label="seed"),
         MELTED.astype({"machine": "category"}).to_parquet(),
         MELTED.assign(minutes=MELTED.minutes.map(decimal.Decimal)).to_parquet(),
+        FRAME.T.add_prefix("rep").assign(Total=1).to_csv(),
+        MELTED.assign(host="x").to_csv(),
+        MELTED.assign(log="word, " * 30_000).to_csv(),
+        MELTED.to_json(orient="records", lines=True),
+        MELTED.to_json(orient="records", indent=2),
+        FRAME.to_json(orient="records", lines=True),
         FRAME.describe().T.to_csv(),
+        FRAME.agg(["count", "mean", "sem"]).T.to_csv(),
+        MELTED.groupby("machine", sort=False).describe().to_csv(),
+        MELTED.groupby("machine", sort=False).agg(["size", "mean", "std"]).reset_index().to_csv(),
+        MELTED.groupby("machine", sort=False).agg(["count", "mean", "std"]).to_parquet(),
         FRAME.agg(["count", "mean", "var"]).T.to_parquet(),
         SUMMARY.replace("system,n,mean,sd", "Policy,Runs,Mean (s),Std. dev."),
     ],
@@ -144,18 +146,18 @@ NUMBERED = MELTED.replace({"Zürich": "1", "b c": "2", "C": "3"})
             "layout=rows",
             "123",
         ),
-        (
-            FRAME.T.add_prefix("rep").assign(Total=1).to_csv(),
-            "'ignore=Total'",
-            "ignore=Total",
-            DATA,
-        ),
+        (FRAME.T.add_prefix("rep").assign(x=1).to_csv(), "'ignore=x'", "ignore=x", DATA),
         (FRAME.assign(Total=1.5).to_csv(), "'ignore=Total'", "ignore=Total", DATA),
         (FRAME.to_csv(index_label="day"), "'ignore=day'", "ignore=day", DATA),
         (FRAME.assign(note="ok").to_csv(), "'ignore=note'", "ignore=note", DATA),
         (NUMBERED.to_csv(index=False), "'system=machine'", "system=machine", "123"),
         (MELTED.assign(watts=1.5).to_csv(), "value=COLUMN", "value=minutes", DATA),
-        (MELTED.assign(host="x").to_csv(), "system=COLUMN", "system=Machine", DATA),
+        (
+            MELTED.assign(host=MELTED.machine + "x").to_csv(),
+            "system=COLUMN",
+            "system=Machine",
+            DATA,
+        ),
     ],
     ids=lambda _: "",
 )
@@ -256,15 +258,20 @@ def test_gaps_are_reported_but_ragged_ends_are_not(save):
         (LONG + ",5\n", "line 12 names no system"),
         (FRAME.to_csv() + "Mean,1,2,3\n", "line 6"),
         (SUMMARY + "Total,10,5,1\n", "'Total' is no system"),
-        (SUMMARY.replace(",sd", ",se"), "no column 'sd'"),
+        (SUMMARY.replace(",sd", ",range"), "no column 'sd'"),
         ("n,mean,sd\n5,1,1\n5,2,-1\n", "line 3: sd must be a number, at least 0"),
         ("n,mean,sd\n5.5,1,1\n5,2,1\n", "line 2: n must be a whole number"),
         ("n,mean,sd\n5,1,1\n", "2 to 10,000 systems"),
         ("a\n1\n2\n3\n", "no table of numbers"),
         ("", "no table of numbers"),
         ("sep=;\n", "no rows"),
+        (LONG.replace("b c", '"b c', 1), "line 6: a quote is opened and never closed"),
+        ("Pilot\n" + LONG.replace("990.25", "failed"), "line 4: replication 2 of system 'Zürich'"),
+        ("Pilot\nA,B\n1,2\n3,4\nno,result\n5,6\n7,8\n9,1\n", "line 5: replication 3 of system"),
+        ('{"a": 1, "b": 2}\n{"a": 3, "b": }\n', "line 2: this is not valid JSON"),
+        ('{"a": 1, "b": 2}\n{"a": "x", "b": 1}\n{"a": 3, "b": 2}', "row 2: replication 2 of"),
         (FRAME.to_parquet()[:-20], "not a whole Parquet file"),
-        (FRAME[[]].to_parquet(index=False), "2 to 10,000 systems"),
+        (FRAME[[]].to_parquet(index=False), "no table of numbers"),
         (gzip.compress(WIDE.encode(), mtime=0), "is compressed"),
         (b"PK\x03\x04", "is a workbook"),
     ],
@@ -276,7 +283,7 @@ def test_bad_files(save, content, message):
 
 @pytest.mark.parametrize("content", [WIDE, FRAME.to_parquet()], ids=["text", "parquet"])
 def test_the_limit_on_size(save, monkeypatch, content):
-    monkeypatch.setattr(table, "MAX_CELLS", 10)
+    monkeypatch.setattr(cells, "MAX_CELLS", 10)
     assert "over 10 cells" in refusal(save(content))
 
 

@@ -1,0 +1,162 @@
+"""Finding the header among a file's rows, under a title or a tool's preamble."""
+
+import itertools
+
+import numpy as np
+
+from rands_core.errors import InputError
+from sweep.user_tables.cells import Column, Table, check_size
+from sweep.user_tables.numbers import is_missing, is_number
+from sweep.user_tables.rows import HEAD, Rows
+
+
+def to_table(rows: Rows, header: bool | int | None) -> Table:
+    if not len(rows):
+        raise InputError(f"{rows.path} has no rows, so no table of numbers.")
+    head = _Head(rows)
+    start, first, names = 0, 0, [str(i + 1) for i in range(rows.widths.max())]
+    if header is not False:
+        start = head.find_header() if header is None or header is True else head.on_line(header)
+        if header is None:
+            head.check_header(start)
+        start, first, names = head.headings(start)
+    width = _width(rows, first, len(names))
+    check_size(rows.path, (len(rows) - first) * width)
+    table = Table(
+        rows.path,
+        names + [""] * (width - len(names)),
+        [Column(rows.column(i, first)) for i in range(width)],
+        rows.lines[first:],
+        head.unit,
+        "," if rows.delimiter == ";" else ".",
+        (f"what is above the header on {head.unit} {rows.lines[start]}",) if start else (),
+    )
+    return table if header is not None else _without_repeats(table, rows[start])
+
+
+def _is_all_text(cells: list[str]) -> bool:
+    return sum(not is_missing(cell) for cell in cells) > 1 and not any(map(is_number, cells))
+
+
+def _shape(cells: list[str]) -> list[bool]:
+    return list(map(is_number, cells))
+
+
+def _repeats(cells: list[str]) -> bool:
+    filled = list(filter(None, cells))
+    return len(set(filled)) < len(filled)
+
+
+class _Head:
+    def __init__(self, rows: Rows) -> None:
+        self._all, self._lines = rows, rows.lines
+        self._rows = [rows[i] for i in range(min(len(rows), HEAD))]
+        self.unit = "line" if rows.delimiter else "row"
+
+    def on_line(self, line: int) -> int:
+        for i in np.flatnonzero(self._lines == line):
+            return int(i)
+        raise InputError(f"{self._all.path} has nothing on {self.unit} {line} to be its header.")
+
+    def find_header(self) -> int:
+        """The last row of text that has only titles or a preamble above it."""
+        rows = self._rows
+        for cells in rows:
+            if cells[0] == "[run number]" and len(cells) > 1 and all(map(is_number, cells[1:])):
+                raise InputError(
+                    f"{self._all.path} is the spreadsheet form of NetLogo's BehaviorSpace, with a "
+                    "column for each run, which is not read. Export the table form."
+                )
+        start = next((i for i, cells in enumerate(rows) if len(cells) > 1), 0)
+        for i in range(start + 1, len(rows) - 1):
+            if _is_all_text(rows[i]) and (self._under_titles(i) or self._under_preamble(i)):
+                start = i
+        return start
+
+    def _under_titles(self, i: int) -> bool:
+        """They are narrower than the header, comments, or text that an empty line sets apart."""
+        apart = self._lines[i - 1] + 1 < self._lines[i] == self._lines[i + 1] - 1
+        return all(
+            len(above) < len(self._rows[i])
+            or ((apart or above[0].startswith("# ")) and not any(map(is_number, above)))
+            for above in self._rows[:i]
+        )
+
+    def _under_preamble(self, i: int) -> bool:
+        """It lists settings, and holds nothing that could be the table's own rows."""
+        above, cells, below = self._rows[:i], self._rows[i], self._rows[i + 1 :]
+        data = _shape(below[0])
+        if not any(data) or (_is_all_text(above[-1]) and len(above[-1]) == len(cells)):
+            return False
+        if cells[0] and any(row[0] == cells[0] and row != cells for row in below):
+            return False  # a system's row, with text for its output
+        shapes = [s for s in map(_shape, above) if s == data or (any(s) and len(s) > 2)]
+        titled = len(above[0]) < len(cells) or len(above[0]) == 1
+        if not shapes or not titled or len(shapes) > 1:
+            return not shapes
+        return all(shapes[0]) or (shapes[0] != data and not any(map(_is_all_text, above)))
+
+    def check_header(self, start: int) -> None:
+        first, below = self._rows[start], self._rows[start + 1 :]
+        over_numbers = (
+            not is_missing(name) and not is_number(name) and is_number(cell)
+            for cells in below
+            for name, cell in zip(first, cells, strict=False)
+        )
+        if not any(map(is_number, first)) or any(over_numbers):
+            return
+        fix = "header=true or header=false"
+        for i in [i for i, cells in enumerate(below, start + 1) if _is_all_text(cells)][:1]:
+            fix = f"header={self._lines[i]} if that {self.unit} holds the names, or else {fix}"
+        raise InputError(
+            f"{self._all.path}, {self.unit} {self._lines[start]} could be names or data. Add {fix}."
+        )
+
+    def headings(self, start: int) -> tuple[int, int, list[str]]:
+        """The header's first row, the data's first row, and the names. Two rows may be joined."""
+        rows = self._all
+        names, end = rows[start], start + 1
+        if end < len(rows) and _is_all_text(names) and _is_all_text(rows[end]):
+            if _repeats(names) or (rows[end][0] == "" and _repeats(rows[end])):
+                names, end = _joined(names, rows[end]), end + 1
+        elif start and _repeats(names) and _is_all_text(rows[start - 1]):
+            names, start = _joined(rows[start - 1], names), start - 1
+        if end < len(rows) and (start or end > 1) and not any(map(is_number, labels := rows[end])):
+            index = len(labels)  # pandas puts the names of its index on a row of their own
+            if index < len(names) and not any(names[:index]) and all(labels):
+                names, end = labels + names[index:], end + 1
+        return start, end, [names[0].removeprefix("# "), *names[1:]]
+
+
+def _joined(upper: list[str], lower: list[str]) -> list[str]:
+    """An upper heading spans the empty cells to its right."""
+    names, group = [], ""
+    for above, name in itertools.zip_longest(upper, lower, fillvalue=""):
+        group = above or group
+        names.append(name if name == group else f"{group} {name}".strip())
+    return names
+
+
+def _width(rows: Rows, first: int, named: int) -> int:
+    """Only a row with a gap, as a tool's row of statistics has, may go on past the header."""
+    longer = first + np.flatnonzero(rows.widths[first:] > named)
+    commas = rows.delimiter == ","
+    may_be_shifted = commas and len(set(rows.sizes[first:].tolist())) > 1
+    for row in longer.tolist():
+        if may_be_shifted or 2 * len(longer) > len(rows) - first or all(rows[row]):
+            raise InputError(
+                f"{rows.path}, line {rows.lines[row]} has {rows.widths[row]} cells, but the header "
+                f"on line {rows.lines[first - 1]} has {named}. Name every column"
+                f"{', and quote any cell that holds a comma' * commas}."
+            )
+    return int(rows.widths[first:].max(initial=named))
+
+
+def _without_repeats(table: Table, header: list[str]) -> Table:
+    """Files that were joined repeat their header."""
+    same = np.ones(len(table), bool)
+    for name, column in zip(header, table.columns, strict=False):
+        same &= column.equals(name)
+        if not same.any():
+            return table
+    return table.keep(~same, f"the header's repeat on {table.places(same)}")

@@ -1,0 +1,106 @@
+"""Delimited text as rows of cells, before it is known which row is the header."""
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from rands_core.errors import InputError
+from sweep.user_tables.cells import check_size, tidy, tidy_all
+from sweep.user_tables.numbers import has_unit, is_number
+
+HEAD = 200  # rows in which the delimiter and the header are sought
+
+_DELIMITERS = "\t;|,"  # the comma last, as it is also a decimal mark
+_END = "\x1a"  # a last line, which an open quote swallows
+
+
+class Rows:
+    """The rows that hold anything but a comment. All their cells lie in one array."""
+
+    def __init__(
+        self, path: Path, cells: pa.Array, sizes: np.ndarray, lines: np.ndarray, delimiter: str = ""
+    ) -> None:
+        """Row i has sizes[i] cells, at least one. A sheet has no delimiter."""
+        self.path, self.delimiter = path, delimiter
+        self._cells = tidy_all(cells)
+        starts = np.cumsum(sizes) - sizes
+        filled = pc.binary_length(self._cells).to_numpy() > 0
+        ends = np.maximum.reduceat(filled * np.arange(1, len(filled) + 1), starts)
+        widths = np.maximum(ends - starts, 0)
+        marked = pc.starts_with(self._cells.take(starts), "# ").to_numpy(zero_copy_only=False)
+        kept = widths > marked
+        self._starts, self.sizes, self.lines = starts[kept], sizes[kept], lines[kept]
+        self.widths = widths[kept]  # up to the last cell that is not empty
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __getitem__(self, row: int) -> list[str]:
+        return self._cells.slice(self._starts[row], self.widths[row]).to_pylist()
+
+    def column(self, i: int, first: int) -> pa.Array:
+        places = pa.array(self._starts[first:] + i, mask=self.widths[first:] <= i)
+        return self._cells.take(places).fill_null("")
+
+
+def split_text(path: Path, text: str) -> Rows:
+    hint = re.match(r'"?sep=(.)"?\n', text)  # Excel's
+    if hint:
+        text = text[hint.end() - 1 :]
+    delimiter = hint[1] if hint and hint[1] in _DELIMITERS else _find_delimiter(text)
+    check_size(path, text.count(delimiter) + text.count("\n"))
+    lines = pc.split_pattern(pa.array([text], pa.large_string()), "\n").flatten()
+    rows = pc.split_pattern(lines, delimiter)
+    cells, sizes = rows.flatten(), rows.value_lengths().to_numpy()
+    if quotes := text.count('"'):
+        ends = pc.and_(pc.starts_with(cells, '"'), pc.ends_with(cells, '"'))
+        if 2 * pc.and_not(ends, pc.equal(cells, '"')).true_count != quotes:
+            return _split_quoted(path, text, delimiter)  # some do more than enclose a plain cell
+        cells = pc.ascii_trim(cells, '"')
+    return Rows(path, cells, sizes, np.arange(1, len(sizes) + 1), delimiter)
+
+
+def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
+    csv.field_size_limit(2**31 - 1)
+    return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+
+
+def _split_quoted(path: Path, text: str, delimiter: str) -> Rows:
+    """Arrow's CSV reader takes no ragged rows, and gives no line numbers."""
+    reader = _reader(f"{text}\n{_END}", delimiter)
+    chunks, cells, sizes, ends = [], list[str](), [], [0]
+    for row in reader:
+        if len(cells) > 100_000:  # Python's strings take ten times the memory
+            chunks.append(pa.array(cells, pa.large_string()))
+            cells = []
+        cells += row or [""]
+        sizes.append(len(row) or 1)
+        ends.append(reader.line_num)  # type: ignore[attr-defined]
+    if cells[-1] != _END:
+        raise InputError(f"{path}, line {ends[-2] + 1}: a quote is opened and never closed.")
+    chunks.append(pa.array([*cells[:-1], ""], pa.large_string()))
+    lines = np.array(ends[:-1]) + 1
+    return Rows(path, pa.concat_arrays(chunks), np.array(sizes), lines, delimiter)
+
+
+def _has_number(cells: Iterable[str]) -> bool:
+    return any(is_number(cell) or has_unit(cell) for cell in map(tidy, cells))
+
+
+def _find_delimiter(text: str) -> str:
+    """The first that splits about as many rows as any, preferably into numbers."""
+    split = {}
+    for delimiter in _DELIMITERS:
+        head = itertools.islice(filter(any, _reader(text[:1_000_000], delimiter)), HEAD)
+        rows = [cells[:50] for cells in head if any(map(str.strip, cells[1:]))]
+        split[delimiter] = rows if len(rows) > 1 else []
+    numeric = {each: sum(map(_has_number, rows)) for each, rows in split.items()}
+    counts = numeric if any(numeric.values()) else {each: len(split[each]) for each in split}
+    return next((each for each in counts if 2 * counts[each] >= max(*counts.values(), 1)), ",")
