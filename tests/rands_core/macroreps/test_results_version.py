@@ -31,6 +31,7 @@ CASES = {
         name: ({"eoc_bonf": [0.05]}, "ocba_ll", {"problem": name, "delta": 0.3, "rho": 2, "a": 1})
         for name in ("sc", "mdm", "rpi2")
     },
+    "bernoulli": ({"glr": [0.1]}, "eb_tci", {"problem": "bernoulli", "means": [0.3, 0.5, 0.4]}),
     "prior": ({"eoc_bonf": [0.05]}, "ocba_ll", {"prior": True}),
 }
 
