@@ -40,8 +40,31 @@ class Config:
 class Job:
     """One combination of the values that the command line sweeps."""
 
+    grid: Located
     tree: dict[str, Any]  # as Hydra has it, resolved
-    config: Config
+    overridden: dict[str, Any]
+    notices: list[str]
+
+    def config(self) -> Config:
+        """This loads the plug-ins, and leaves in `tree` only the way to set δ* that counts."""
+        grid, notices = self.tree["grid"], list(self.notices)
+        folder = Path() if "grid.plugins" in self.overridden else self.grid.folder
+        names = as_list("plugins", grid.get("plugins") or [], 0)
+        plugins = [folder / Path(str(name)).expanduser() for name in names]
+        keys = [
+            key.removeprefix("grid.") for key, value in self.overridden.items() if value is not None
+        ]
+        parts = flatten(grid, Catalog(tuple(map(read_source, plugins))), keys, notices)
+        for key in {f"cluster.{key}" for key in self.tree["cluster"]} - set(CLUSTER_KEYS):
+            raise unknown("key", key, CLUSTER_KEYS)
+        seed, cluster = int(_SEED.parse("seed", self.tree["seed"])), self.tree["cluster"]
+        out = self.tree["out"]
+        return Config(self.grid.name, parts, plugins, seed, out, parse_cluster(**cluster), notices)
+
+
+def results_folder(grid: str) -> str:
+    """Where a grid's results go by default. Its plug-ins need not load."""
+    return next(jobs({"grid": grid})).tree["out"]
 
 
 def compose(given: dict[str, Any]) -> Config:
@@ -56,7 +79,7 @@ def runs(given: dict[str, Any]) -> list[Config]:
     """Jobs that go to one folder are one run, so that its report compares them."""
     found: dict[str, Config] = {}
     for job in jobs(given):
-        config = job.config
+        config = job.config()
         if other := found.get(config.out):
             if (other.seed, other.cluster) != (config.seed, config.cluster):
                 raise InputError(
@@ -101,8 +124,9 @@ def jobs(given: dict[str, Any]) -> Iterator[Job]:
             merged = merge_files(grid, config_dirs, groups, notices)
             for values in _crossed(axes):
                 tree = _resolve(copy.deepcopy(merged), values, notices)
-                several_seeds = len(axes.get("seed", ())) > 1
-                yield Job(tree, _config(grid, tree, values, several_seeds, list(notices)))
+                apart = f"/seed{tree['seed']}" if len(axes.get("seed", ())) > 1 else ""
+                tree["out"] = str(tree.get("out") or f"results/{grid.name}{apart}")
+                yield Job(grid, tree, values, notices)
 
 
 def _crossed(axes: dict[str, Any]) -> Iterator[dict[str, Any]]:
@@ -140,9 +164,10 @@ def _resolve(tree: Any, values: dict[str, Any], notices: list[str]) -> dict[str,
 
     for key in set(tree) - set(RUN_KEYS):
         raise InputError(f"{unknown('key', key, RUN_KEYS)} A grid's keys go under 'grid'.")
-    if not OmegaConf.is_dict(tree.setdefault("grid", {})):
-        raise InputError("grid must hold keys and values, such as 'problem: mdm'.")
-    common = list(tree.setdefault("common", {}))
+    for key in ("grid", "common", "cluster"):
+        if not OmegaConf.is_dict(tree.setdefault(key, {})):
+            raise InputError(f"{key} must hold keys and values.")
+    common = list(tree.common)
     # The grid's come last, since its parts and ranges may be found through the others.
     for key in sorted(values, key=lambda key: key.startswith("grid.")):
         override(tree, key, as_text(values[key], key))
@@ -172,26 +197,3 @@ def _uses(tree: Any, name: str) -> bool:
         return run(tree) != run(without)
     except InterpolationResolutionError:
         return True
-
-
-def _config(
-    located: Located,
-    tree: dict[str, Any],
-    values: dict[str, Any],
-    several_seeds: bool,
-    notices: list[str],
-) -> Config:
-    grid, folder = tree["grid"], Path() if "grid.plugins" in values else located.folder
-    names = as_list("plugins", grid.pop("plugins", None) or [], 0)
-    plugins = [folder / Path(str(name)).expanduser() for name in names]
-    overridden = [key.removeprefix("grid.") for key, value in values.items() if value is not None]
-    parts = flatten(grid, Catalog(tuple(map(read_source, plugins))), overridden, notices)
-    if plugins:
-        grid["plugins"] = list(map(str, plugins))
-    seed = int(_SEED.parse("seed", tree["seed"]))
-    default = f"results/{located.name}" + (f"/seed{seed}" if several_seeds else "")
-    tree["out"] = str(tree.get("out") or default)
-    for key in {f"cluster.{key}" for key in tree["cluster"]} - set(CLUSTER_KEYS):
-        raise unknown("key", key, CLUSTER_KEYS)
-    cluster = parse_cluster(**tree["cluster"])
-    return Config(located.name, parts, plugins, seed, tree["out"], cluster, notices)

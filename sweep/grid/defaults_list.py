@@ -61,7 +61,8 @@ class _Files(ConfigSource):
         found = self._grid.own if main else yaml_file(*self.places(config_path))
         content, package = read_yaml(found) if isinstance(found, Path) else (found, None)
         origin = str(self._grid if main else found)
-        if not isinstance(content := as_text(content, origin), dict):
+        content = {} if content is None and not main else as_text(content, origin)
+        if not isinstance(content, dict):
             raise InputError(f"{origin} must hold keys and values, such as 'problem: mdm'.")
         if main and not content.keys() <= {*RUN_KEYS, "defaults"}:
             package = None  # whatever its header says, these are a grid's keys

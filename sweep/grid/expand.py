@@ -57,7 +57,7 @@ def expand(config: Config) -> Grid:
             f"This grid has {size:,} curves; the limit is {MAX_CURVES:,}. Shorten its lists, or "
             "run it as several grids."
         )
-    used = {key for *_, axes in crossed for key in axes}
+    used = {plain_key(key) for *_, axes in crossed for key in axes}
     _check_unused(config.parts, grid.keys - used - {*KINDS, "macroreps"}, grid.notices)
 
     found: dict[str, Planned] = {}
@@ -96,8 +96,6 @@ def _check_keys(catalog: Catalog, parts: list[Part]) -> None:
                     "@_here_ after that file's name in defaults."
                 )
             raise unknown("grid key", key, known)
-        if "plugins" in part:
-            raise InputError("plugins belongs at the top of a grid, not in one of its parts.")
         for key in ("problem", "allocation", "stopping", "macroreps"):
             if key not in part:
                 raise InputError(

@@ -21,51 +21,66 @@ _RIVALS = {"gamma": "delta_star", "delta_star": "gamma"}  # two ways to set δ*
 def flatten(grid: Part, catalog: Catalog, overridden: list[str], notices: list[str]) -> list[Part]:
     """Whole grids, without parts. A part takes the keys around it, unless it sets them itself.
 
-    A key that is written around or in a part whose plug-in has it, is that plug-in's.
+    A plug-in's key is its own at the top of the grid, and in and around the parts that use it.
     `grid` itself loses the way to set δ* that an `overridden` key displaces.
     """
     chains = list(_chains(grid))
     rules = [_plugged_in(chain, catalog) for chain in chains]
-    owned: dict[int, set[str]] = {}
+    nodes = {id(node): node for chain in chains for node in chain}
+    # Any part may have named a plug-in's rule before the command line replaced it.
+    replaced = _plugin_keys(rule for rule in catalog.rules if rule.kind in overridden)
+    owned = {place: set(replaced) for place in nodes} | {id(grid): _plugin_keys(catalog.rules)}
     for chain, present in zip(chains, rules, strict=True):
         for node in chain:
-            owned.setdefault(id(node), set()).update(_plugin_keys(present))
-    rival = next((_RIVALS[key] for key in overridden[::-1] if key in _RIVALS), None)
-    for node in (node for chain in chains for node in chain if rival):
-        if "gamma" not in owned[id(node if rival == "gamma" else grid)]:
-            node.pop(str(rival), None)
+            owned[id(node)] |= _plugin_keys(present)
 
-    parts = []
-    for chain, present in zip(chains, rules, strict=True):
-        part, theirs = Part(), Part()
-        for depth, node in enumerate(chain, 1):
-            hidden = {"parts"}.union(*chain[depth:])
-            own = {key: value for key, value in node.items() if key not in hidden}
-            for key in sorted(own.keys() & owned[id(node)]):
-                if _plugins_alone(key, present, notices):
-                    theirs[key] = own.pop(key)
-            for key in own:
-                part.pop(_RIVALS.get(key, ""), None)
-            part |= own
-        theirs = {key: value for key, value in theirs.items() if key in _plugin_keys(present)}
-        for key in part.keys() & _plugin_keys(catalog.rules) - owned[id(grid)]:
-            if key == "gamma" or any(key in rule.parameters for rule in present):
-                notices.append(f"No plug-in rule of this grid has {key}, so it acts on the others.")
-        parts.append(copy.deepcopy(part | ({FOR_PLUGINS: theirs} if theirs else {})))
-    return parts
+    rival = next((_RIVALS[key] for key in overridden[::-1] if key in _RIVALS), "")
+    used = _plugin_keys(rule for present in rules for rule in present)
+    for place, node in nodes.items():
+        if "gamma" not in owned[place if rival == "gamma" else id(grid)]:
+            node.pop(rival, None)
+        if "gamma" in node.keys() & owned[place] - used:
+            notices.append(_withheld("gamma", "δ*"))
+    return [_flat(*each, owned, notices) for each in zip(chains, rules, strict=True)]
 
 
-def _chains(part: Any) -> Iterator[list[Part]]:
+def _flat(
+    chain: list[Part], rules: list[Rule], owned: dict[int, set[str]], notices: list[str]
+) -> Part:
+    part, theirs = Part(), Part()
+    for depth, node in enumerate(chain, 1):
+        hidden = {"parts", "plugins"}.union(*chain[depth:])
+        own = {key: value for key, value in node.items() if key not in hidden}
+        for key in sorted(own.keys() & owned[id(node)]):
+            if _plugins_alone(key, rules, notices):
+                theirs[key] = own.pop(key)
+        for key in own:
+            part.pop(_RIVALS.get(key, ""), None)
+        part |= own
+    theirs = {key: value for key, value in theirs.items() if key in _plugin_keys(rules)}
+    return copy.deepcopy(part | ({FOR_PLUGINS: theirs} if theirs else {}))
+
+
+def _withheld(key: str, other: str) -> str:
+    return (
+        f"{key} is a plug-in's, so it has no effect on {other}. For that, write it in a part "
+        "without the plug-in's rule."
+    )
+
+
+def _chains(part: Any, inner: bool = False) -> Iterator[list[Part]]:
     """For each innermost part, the parts around it and itself."""
     if not isinstance(part, dict):
         raise InputError(f"Each entry of parts must hold keys and values, not '{part}'.")
     if FOR_PLUGINS in part:
         raise InputError(f"{FOR_PLUGINS} is no key of a grid: write its keys in the part itself.")
+    if inner and "plugins" in part:
+        raise InputError("plugins belongs at the top of a grid, not in one of its parts.")
     if "parts" not in part:
         yield [part]
         return
     for child in as_list("parts", part["parts"]):
-        yield from ([part, *chain] for chain in _chains(child))
+        yield from ([part, *chain] for chain in _chains(child, True))
 
 
 def _plugged_in(chain: list[Part], catalog: Catalog) -> list[Rule]:
@@ -102,10 +117,5 @@ def _plugins_alone(key: str, rules: list[Rule], notices: list[str]) -> bool:
                 )
     if any(other.parameters[key].default is REQUIRED for other in others):
         return False  # the grid must give it to them, so it is as much theirs
-    for other in others:
-        notices.append(
-            f"{key} is a plug-in's, so {other.name} does not get it. To set it for {other.name}, "
-            "write it in a part without the plug-in's rule."
-        )
-    as_it_stands = mine and all(key in rule.parameters for rule in mine)
-    return bool(others) or key == "gamma" or not as_it_stands
+    notices += [_withheld(key, other.name) for other in others]
+    return bool(others) or key == "gamma" or any(key not in rule.parameters for rule in mine)

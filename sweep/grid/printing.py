@@ -36,6 +36,8 @@ def as_yaml(given: dict[str, Any]) -> str:
     documents = []
     for job in jobs(given):
         tree: Any = job.tree
+        if plugins := job.config().plugins:
+            tree["grid"]["plugins"] = list(map(str, plugins))
         for key in package.split(".") if package != "_global_" else ():
             if not isinstance(tree, dict) or key not in tree:
                 raise unknown("package", key, tree if isinstance(tree, dict) else ())

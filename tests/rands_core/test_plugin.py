@@ -235,7 +235,7 @@ def test_files_as_editors_save_them(tmp_path, encoding):
         ("def unmarked(state): return 0", "mine.py defines no rule"),
         ("@allocation\ndef mine(): return 0", r"line 3: .*must take \(state\)"),
         ("@problem\ndef mine(mean): pass", r"line 3: .*must take \(mean, sd, rng\)"),
-        ("@allocation\ndef mine(state, how='a'): pass", "line 3: .*a float, an int or a bool"),
+        ("@allocation\ndef mine(state, how=()): pass", "line 3: .*a bool or text"),
         ("@stopping(target='pcs')\ndef mine(state): pass", "line 3: .*Did you mean 'pics'"),
         ("@stopping(risng=True)\ndef mine(state): pass", "line 3: TypeError"),
         ("@problem(noise=abs, simulate=abs)\ndef mine(m, s, r): pass", "line 3: .*not both"),

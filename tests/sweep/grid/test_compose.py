@@ -16,7 +16,7 @@ from omegaconf import OmegaConf
 
 from rands_core import InputError
 from sweep.commands import arguments
-from sweep.grid.compose import KEYS, compose, runs
+from sweep.grid.compose import KEYS, compose, results_folder, runs
 from sweep.grid.expand import expand
 from sweep.grid.locating import CONF
 from sweep.grid.printing import as_yaml
@@ -170,6 +170,11 @@ def test_a_comma_in_a_papers_name_or_under_multirun():
 )
 def test_runs_and_their_folders(words, expected):
     assert {config.out: config.seed for config in configs(*words.split())} == expected
+
+
+def test_the_folder_is_known_without_the_plug_in(write):
+    write("g.yaml", BASE + "plugins: gone.py")
+    assert results_folder("g.yaml") == "results/g"
 
 
 def test_defaults_take_the_files_beside_a_grid_first(write):

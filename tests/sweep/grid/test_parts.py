@@ -57,8 +57,18 @@ def test_a_part_without_the_plug_in_sets_the_key_for_built_in_rules(grid):
     assert (taken(found, "gamma"), taken(found, "delta_star", "ocba_delta")) == ([3], [0.25])
     assert not found.notices
     assert taken(grid("gamma=1.0", {"grid.delta_star": 1}, gamma=3), "gamma") == [3]
-    (notice,) = grid("gamma=1.0", gamma=3, allocation="ocba_delta").notices
-    assert "it acts on the others" in notice
+
+
+@pytest.mark.parametrize("keys", [{"gamma": 3}, {"parts": [APART[0] | {"gamma": 3}]}])
+def test_the_key_stays_the_plug_ins_when_its_rule_is_left_out(keys, grid):
+    found = grid("gamma=1.0", {"grid.allocation": "ocba_delta"}, **keys)
+    assert taken(found, "delta_star", "ocba_delta") == [0]
+    assert "no effect on δ*" in found.notices[0]
+
+
+def test_a_key_of_a_rule_that_is_not_run_is_named(grid):
+    (notice,) = grid("weight=1.0", weight=2, allocation="equal").notices
+    assert "uses weight" in notice
 
 
 def test_a_key_that_the_problem_has_too(grid):
