@@ -1,17 +1,20 @@
 import argparse
 import sys
 
-from benchmarks import kernels, sweeps
+from benchmarks import kernels, selection, sweeps
 
 PARTS = {
     part.__name__: part
-    for part in (kernels.compare, kernels.scaling, sweeps.startup, sweeps.parallel, sweeps.portable)
+    for part in (
+        *(kernels.compare, kernels.scaling, sweeps.startup, sweeps.parallel, sweeps.portable),
+        *(selection.workers, selection.checkpoint),
+    )
 }
 
 parser = argparse.ArgumentParser(
     "python -m benchmarks",
     description="Measure speed. Run it on an otherwise idle machine.",
-    epilog="\n".join(f"{name:10}{part.__doc__}" for name, part in PARTS.items()),
+    epilog="\n".join(f"{name:13}{part.__doc__}" for name, part in PARTS.items()),
     formatter_class=argparse.RawDescriptionHelpFormatter,
 )
 parser.add_argument("parts", nargs="*", default=["compare", "scaling"], help="(compare scaling)")

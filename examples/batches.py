@@ -3,33 +3,30 @@
 Stop it at any time: the same command goes on from the file.
 """
 
+import random
 import sys
 from pathlib import Path
 
-import numpy as np
+from rands_core import Run, Selection
 
-from rands_core import Selection
-
-MEANS = (10.0, 10.4, 10.5, 9.0)
+MEANS = {"north": 10.0, "east": 10.4, "south": 10.5, "west": 9.0}
 
 
-def run_elsewhere(systems: list[int], first_job: int) -> list[float]:
-    """Stands for a job queue or a lab: one output for each system in the list."""
-    return [np.random.default_rng(job).normal(MEANS[i]) for job, i in enumerate(systems, first_job)]
+def run_elsewhere(runs: list[Run]) -> list[float]:
+    """Stands for a job queue or a lab: one output for each run, from its design and its seed."""
+    return [random.Random(run.seed).gauss(MEANS[run.design], 1.0) for run in runs]
 
 
 def main(path: Path) -> None:
     if path.exists():
-        selection = Selection.load(path)
+        selection = Selection.load(path, designs=list(MEANS))
     else:
-        selection = Selection(len(MEANS), allocation="ll", tau=20, threshold=0.002)
-    while systems := selection.ask():
-        outputs = run_elsewhere(systems, first_job=sum(map(len, selection.samples)))
-        for i, output in zip(systems, outputs, strict=True):
-            selection.tell(i, output)
+        selection = Selection(list(MEANS), workers=16, threshold=0.002, seed=1)
+    while runs := selection.ask_runs():
+        for run, output in zip(runs, run_elsewhere(runs), strict=True):
+            selection.tell_run(run, output)
         selection.save(path)
-    result = selection.result()
-    print(f"Best: system {result.best}, after {result.counts.tolist()} runs")
+    print(selection.result())
 
 
 if __name__ == "__main__":

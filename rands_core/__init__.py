@@ -12,7 +12,7 @@ from rands_core.basics.moved_modules import redirect
 if TYPE_CHECKING:
     from rands_core.allocations.rinott import rinott_constant
     from rands_core.errors import InputError, OutputError, RuleError
-    from rands_core.selection.ask_tell import Selection
+    from rands_core.selection.ask_tell import Run, Selection
     from rands_core.selection.exact_posterior import exact_eoc, exact_pcs
     from rands_core.selection.one_call import select_best
     from rands_core.selection.result import Result
@@ -22,6 +22,7 @@ __all__ = [
     "OutputError",
     "Result",
     "RuleError",
+    "Run",
     "Selection",
     "exact_eoc",
     "exact_pcs",
@@ -33,7 +34,7 @@ _MODULES = {
     **dict.fromkeys(("InputError", "OutputError", "RuleError"), "errors"),
     **dict.fromkeys(("exact_eoc", "exact_pcs"), "selection.exact_posterior"),
     "Result": "selection.result",
-    "Selection": "selection.ask_tell",
+    **dict.fromkeys(("Run", "Selection"), "selection.ask_tell"),
     "rinott_constant": "allocations.rinott",
     "select_best": "selection.one_call",
 }

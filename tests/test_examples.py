@@ -25,7 +25,14 @@ def run_script(name, capsys, monkeypatch, *arguments):
 
 def test_each_python_file_has_a_grid_or_a_test_here():
     without_grid = {p.stem for p in EXAMPLES.glob("*.py") if not p.with_suffix(".yaml").exists()}
-    assert without_grid == {"batches", "evolution"}
+    assert without_grid == {
+        "batches",
+        "clinic",
+        "evolution",
+        "newsvendor",
+        "simopt_problem",
+        "top_trials",
+    }
 
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.yaml")), ids=lambda path: path.stem)
@@ -67,9 +74,41 @@ def test_sweeping_the_inventory_model(start, tmp_path):
 def test_batches_go_on_from_their_file(capsys, monkeypatch, tmp_path):
     first = run_script("batches.py", capsys, monkeypatch, tmp_path / "a.json")
     saved = (tmp_path / "a.json").read_text()
-    assert first.startswith("Best: system 2")
+    assert first.startswith("Best: south")
     assert run_script("batches.py", capsys, monkeypatch, tmp_path / "a.json") == first
     assert (tmp_path / "a.json").read_text() == saved
+
+
+@pytest.mark.filterwarnings("ignore:The outputs are skewed")
+def test_the_simpy_clinic_finds_the_best_of_erlangs_formula(capsys, monkeypatch, tmp_path):
+    def steady_cost(desks, speed, wage):
+        load, blocked = 9.0 / speed, 1.0
+        for desk in range(1, desks + 1):
+            blocked = load * blocked / (desk + load * blocked)
+        waits = blocked / (1 - load / desks * (1 - blocked))
+        return desks * wage + 30.0 * (load + waits * load / (desks - load))
+
+    designs = runpy.run_path(str(EXAMPLES / "clinic.py"))["DESIGNS"]
+    best = min(designs, key=lambda name: steady_cost(**designs[name]))
+    output = run_script("clinic.py", capsys, monkeypatch, tmp_path / "runs.jsonl")
+    assert output.startswith(f"Best: {best}, ")
+
+
+def test_the_newsvendor_program(command):
+    """The best order leaves a chance of cost / price that demand exceeds it: 40."""
+    program = f"command={sys.executable} -S {EXAMPLES / 'newsvendor.py'} {{order}} {{seed}}"
+    output = command("select", EXAMPLES / "newsvendor.csv", program, "workers=2", "seed=1")
+    assert "Best: middling, " in output
+
+
+def test_the_top_trials_of_a_search(capsys, monkeypatch):
+    output = run_script("top_trials.py", capsys, monkeypatch)
+    assert "the evidence reached the threshold" in output and "of 8 designs" in output
+
+
+def test_the_simopt_newsvendor(capsys, monkeypatch):
+    pytest.importorskip("simopt", reason="it is the optional extra simopt")
+    assert run_script("simopt_problem.py", capsys, monkeypatch).startswith("Best: (0.19,), ")
 
 
 def test_the_evolution_strategy_converges(capsys, monkeypatch):

@@ -95,13 +95,22 @@ def _returns_bool(code: Any) -> bool:
 
 
 def _why_not(source: Source, error: Exception) -> str:
-    """The first line of the user's file that Numba's message names, which is the innermost."""
-    name = re.escape(os.path.basename(source.path))
-    place = re.search(rf'{name}(?:", line | \()(\d+)', str(error))
-    lines = source.text.split("\n")
-    if not place or int(place[1]) > len(lines):
-        return "Numba cannot compile it"
-    return f"Numba cannot compile line {place[1]}: {lines[int(place[1]) - 1].strip()}"
+    """The first line of the user's files that Numba's message names, which is the innermost."""
+    places = [
+        (found.start(), file, int(found[1]))
+        for file in source.files
+        if (
+            found := re.search(
+                rf'{re.escape(os.path.basename(file.path))}(?:", line | \()(\d+)', str(error)
+            )
+        )
+    ]
+    if places:
+        _, file, line = min(places, key=lambda place: place[0])
+        if line <= len(lines := file.text.split("\n")):
+            where = f"line {line}" if file.path == source.path else f"{file.path}, line {line}"
+            return f"Numba cannot compile {where}: {lines[line - 1].strip()}"
+    return "Numba cannot compile it"
 
 
 class Binder:
@@ -182,9 +191,10 @@ class Binder:
 def describe(rule: Rule, error: BaseException) -> str:
     """An error in a rule, with the file and line that it came from."""
     code = rule.function.__code__
-    line, trace = code.co_firstlineno, error.__traceback__
+    paths = {code.co_filename, *(file.path for file in (rule.source.files if rule.source else ()))}
+    path, line, trace = code.co_filename, code.co_firstlineno, error.__traceback__
     while trace:
-        if trace.tb_frame.f_code.co_filename == code.co_filename:
-            line = trace.tb_lineno
+        if trace.tb_frame.f_code.co_filename in paths:
+            path, line = trace.tb_frame.f_code.co_filename, trace.tb_lineno
         trace = trace.tb_next
-    return f"{code.co_filename}, line {line}, in {rule.name}: {type(error).__name__}: {error}"
+    return f"{path}, line {line}, in {rule.name}: {type(error).__name__}: {error}"

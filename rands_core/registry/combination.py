@@ -183,5 +183,5 @@ _RESERVED = {
     *("curve", "seed", "macroreps", "macroreps_planned", "parts", "plugins", "defaults"),
     *("uses_delta_star", "mean_n", "mean_n_se", "mean_cost", "eoc", "eoc_se", "censored"),
     *("pics", "pics_low", "pics_high", "pbs", "pbs_low", "pbs_high"),
-    *("eoc_cv", "eoc_cv_se", "pics_cv", "pics_cv_se", "pairing"),
+    *("eoc_cv", "eoc_cv_se", "pics_cv", "pics_cv_se", "pairing", "for_plugins"),
 }

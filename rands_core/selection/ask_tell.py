@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -16,15 +16,14 @@ from rands_core.selection.batch_queue import BatchQueue
 from rands_core.selection.cautions import warn
 from rands_core.selection.checkpoint import Checkpoint
 from rands_core.selection.history import Event
-from rands_core.selection.keywords import EOC_BONF, RuleLike, parse_options
+from rands_core.selection.keywords import parse_options
 from rands_core.selection.outputs import LARGEST_OUTPUT, checked_output
 from rands_core.selection.program import seed_from
 from rands_core.selection.result import Result
 from rands_core.selection.run_queue import Key, RunQueue
 from rands_core.selection.runner import Runner, Running
+from rands_core.selection.signatures import EOC_BONF, RuleLike, Simulator
 from rands_core.selection.stages import Dropped, Stages
-
-Simulator = Callable[[Any, np.random.Generator], Any]
 
 
 @dataclass(frozen=True)
@@ -213,7 +212,7 @@ class Selection:
         return result
 
     @contextlib.contextmanager
-    def _attached(self) -> Any:
+    def _attached(self) -> Iterator[None]:
         try:
             yield
         except BaseException as error:

@@ -3,7 +3,6 @@
 import dataclasses
 import inspect
 import secrets
-from collections.abc import Callable
 from typing import Any
 
 from rands_core.basics.value_kinds import NON_NEGATIVE, POSITIVE, Flag, Number, PerSystem, as_list
@@ -13,21 +12,13 @@ from rands_core.registry.combination import MAX_K, Rules
 from rands_core.registry.declaration import Rule, Settings, plain
 from rands_core.selection.cautions import broken_pairing, warn
 from rands_core.selection.designs import Designs, is_count, parse_designs
-
-RuleLike = str | Callable[..., Any]
+from rands_core.selection.signatures import EOC_BONF, RuleLike
 
 MAX_WORKERS = 4096
 
 _DEFAULT_ALPHA = 0.05
 _SWEEPS_ONLY = ("known_variance", "pbs_delta")
 _AS_ERROR = "the probability of an error: for 95% confidence, give 0.05"
-
-
-class _Default(str):
-    """A default that can be told from the same name given by the caller."""
-
-
-EOC_BONF = _Default("eoc_bonf")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -171,7 +162,8 @@ def _find(kind: str, rule: RuleLike) -> Rule:
 
 def _parse_threshold(rules: Rules, settings: Settings, threshold: Any) -> float | None:
     """None stands for a β* that the first stage will set."""
-    if threshold is None and rules.stopping.target is None:
+    is_alpha = rules.stopping.stops_itself and rules.stopping.thresholds.high <= 1
+    if threshold is None and rules.stopping.target is None and not is_alpha:
         raise InputError(f"The stopping rule {rules.stopping.name} needs a threshold.")
     if threshold is None and rules.stopping.target == "eoc" and not rules.allocation.stops_itself:
         return None

@@ -7,11 +7,8 @@ from concurrent.futures import Executor
 from typing import Any
 
 from rands_core.errors import InputError
-from rands_core.selection.ask_tell import Selection, Simulator
-from rands_core.selection.checkpoint import Checkpoint
-from rands_core.selection.keywords import EOC_BONF, RuleLike
 from rands_core.selection.result import Result
-from rands_core.selection.runner import Running
+from rands_core.selection.signatures import EOC_BONF, RuleLike, Simulator
 
 
 def select_best(
@@ -57,6 +54,11 @@ def select_best(
     >>> result.best, result.reason
     (4, 'threshold')
     """
+    # Not at the top: each worker imports the simulator's module, and should not wait for Numba.
+    from rands_core.selection.ask_tell import Selection
+    from rands_core.selection.checkpoint import Checkpoint
+    from rands_core.selection.runner import Running
+
     how = Running(executor, progress, callback, timeout, retries, on_error, vectorized)
     with contextlib.nullcontext() if checkpoint is None else Checkpoint(checkpoint) as stored:
         selection = Selection(

@@ -2,9 +2,11 @@
 
 import functools
 import io
+import marshal
 import pickle
 import random
 import sys
+import types
 from importlib.machinery import PathFinder
 from typing import Any
 
@@ -24,6 +26,8 @@ class _Pickler(cloudpickle.Pickler):
     holds_generator = False
 
     def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, types.CodeType):  # whole, so that a traceback names its file
+            return marshal.loads, (marshal.dumps(value),)
         if isinstance(value, np.random.Generator | np.random.RandomState | random.Random):
             self.holds_generator = True
         return super().reducer_override(value)

@@ -15,7 +15,7 @@ from rands_core.errors import InputError, RuleError, unknown
 
 _FIELD = re.compile(r"\{\{|\}\}|\{([^{}]+)\}")
 _NUMBER = r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?|(?i:nan|inf(?:inity)?))"
-_IN_TEXT = re.compile(rf"(?<![\w.]){_NUMBER}(?![\w.]*\w)", re.ASCII)
+_IN_TEXT = re.compile(rf"(?<![\w.]){_NUMBER}(?!(?<=[A-Za-z])\w)", re.ASCII)  # not `info`, `p95`
 _SHELLS = {"sh", "bash", "dash", "zsh", "ksh", "csh", "tcsh", "fish", "cmd", "powershell", "pwsh"}
 _OPERATORS = {"|", "||", "&&", ";", "&", ">", ">>", "<", "2>", "2>&1"}
 _TAIL = 2**20  # bytes of a program's output that are read
@@ -46,14 +46,15 @@ class Program:
         self._folder = os.getcwd()
         self.command = [*self._words, pattern]  # what a checkpoint remembers
 
-    def check(self, design: Mapping[str, str]) -> None:
-        """Refuse now what would fail in every run of this design."""
+    def check(self, design: Mapping[str, str], *, here: bool) -> list[str]:
+        """Refuse now what would fail in every run of this design. Returns its arguments."""
         program, *_ = words = self._fill(design, 1)
         if any("\0" in word for word in words):
             raise InputError("A design holds a NUL character, which no argument can.")
-        if not shutil.which(program):
+        if here and not shutil.which(program):
             hint = f" Write ./{program}." if shutil.which(f"./{program}") else ""
             raise InputError(f"There is no program '{program}' that can be run.{hint}")
+        return words
 
     def __call__(self, design: Mapping[str, str], rng: np.random.Generator) -> float:
         words = self._fill(design, seed_from(rng))

@@ -14,7 +14,7 @@ _ROWS, _PLOTTED = 10, 30
 _REASONS = {
     None: "still running",
     "threshold": "the evidence reached the threshold",
-    "budget": "the budget is spent",
+    "budget": "the budget allows no more",
     "procedure": "the procedure has ended",
     "max_samples": "cut off at max_samples",
     "callback": "stopped by the callback",
@@ -83,6 +83,8 @@ def text(result: "Result") -> str:
         lines.append("  ".join(("", name.ljust(widths[0]), *cells, status)).rstrip())
     if kept > _ROWS:
         lines.append(f"  and {kept - _ROWS:,} more")
+    if 1 < len(result.survivors) < kept:
+        lines.append(f"The procedure has eliminated all but {len(result.survivors):,}.")
     for name, why in list(result.dropped.items())[:_ROWS]:
         lines.append(f"Dropped {plain(name)}: {plain(why, 300)}")
     return "\n".join(lines + [f"Warning: {each}" for each in result.warnings])

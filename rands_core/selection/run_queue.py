@@ -27,7 +27,7 @@ class RunQueue:
         self._workers = workers = stages.options.keywords["workers"]
         self._ahead = workers > 1 and stages.rules.allocation.parallel
         # Some runs wait ready, so that one slow output does not leave the workers idle.
-        self._window = workers + workers // 2
+        self._window = workers + workers // 4
 
     @property
     def done(self) -> bool:
@@ -41,7 +41,8 @@ class RunQueue:
             self._plan()
         while self._unsent:
             key = self._unsent.popleft()
-            if key not in self._sent and key not in self.answers:
+            used = key[1] < self.stages.count(key[0])
+            if not (used or key in self._sent or key in self.answers):
                 self._sent.add(key)
                 return key
         return None

@@ -21,8 +21,11 @@ PROCEDURES = [
     ),
     *(("ocba_ll", name) for name in STOPPING if name != "eoc_bonf"),
 ]
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # test_cautions.py has them
 every_procedure = pytest.mark.parametrize("procedure", PROCEDURES, ids="-".join)
 OPEN_ENDED = [name for name, rule in ALLOCATIONS.items() if not rule.stops_itself]
+
+SPENDING_ALL = [name for name in OPEN_ENDED if name != "fbkt"]  # its shares sum to 1 as k grows
 
 
 def settings(procedure, scale=1.0, budget=120):
@@ -210,7 +213,7 @@ def test_far_in_the_tail_the_nearest_rival_still_gets_samples(allocation):
     assert result.counts[2] > 20 and result.counts[2] >= result.counts[0] - 1
 
 
-@pytest.mark.parametrize("allocation", OPEN_ENDED)
+@pytest.mark.parametrize("allocation", SPENDING_ALL)
 def test_a_budget_that_the_stage_does_not_divide(allocation):
     keywords = on_budget(allocation, 101)
     if not ALLOCATIONS[allocation].needs_budget:
@@ -221,7 +224,7 @@ def test_a_budget_that_the_stage_does_not_divide(allocation):
     assert result.reason == "budget"
 
 
-@pytest.mark.parametrize("allocation", OPEN_ENDED)
+@pytest.mark.parametrize("allocation", SPENDING_ALL)
 def test_a_budget_of_cost_is_never_overspent(allocation):
     costs = (1, 2.5, 4)
     result = select_best(

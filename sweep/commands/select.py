@@ -1,0 +1,205 @@
+"""Select the best row of a table of designs, with any program as the simulator."""
+
+import contextlib
+import csv
+import json
+import math
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor
+from pathlib import Path
+from typing import Any
+
+from rands_core import Result, select_best
+from rands_core.basics.value_kinds import Flag, Number
+from rands_core.errors import InputError, OutputError, RuleError, unknown
+from rands_core.selection.program import Program
+from rands_core.selection.result_views import columns
+from sweep.commands import arguments
+from sweep.text.formatting import count_text, one_line, spreadsheet_safe
+from sweep.text.terminal import say, warn
+from sweep.user_tables.table import read_table
+
+Design = dict[str, str]
+
+_LITERAL = ("command", "pattern", "name", "checkpoint", "figure", "sheet")
+_FOR_LIBRARY = (
+    *("minimize", "n0", "allocation", "stopping", "threshold", "delta_star", "max_samples", "tau"),
+    *("seed", "common_random_numbers", "workers", "checkpoint", "progress", "timeout", "retries"),
+    "on_error",
+)
+_OWN = ("file", "encoding", "budget", "json", "out", "cluster.address", "cluster.cpus")
+
+
+def main(words: list[str]) -> bool:
+    given = arguments.parse(words, (*_LITERAL, *_FOR_LIBRARY, *_OWN), "file", _LITERAL)
+    given = {key: value for key, value in given.items() if value is not None}
+    if not {"file", "command"} <= given.keys():
+        raise InputError(
+            "Name a table of designs and a command: python -m sweep select designs.csv "
+            "command='./sim --servers {servers} --seed {seed}'."
+        )
+    as_json = Flag().parse("json", given.get("json", False))
+    designs = _read_designs(given)
+    program = _program(given, designs)
+    keywords = _keywords(given)
+    _check_files(given)
+    sense = "smallest" if Flag().parse("minimize", given.get("minimize", False)) else "largest"
+    warn(f"Seeking the {sense} mean among {count_text(len(designs), 'design')}.")
+    with _executor(given) as executor, _as_messages("checkpoint" in given):
+        result = select_best(program, designs, executor=executor, **keywords)
+    if as_json:
+        print(json.dumps(_as_json(result), indent=2))
+    else:
+        for line in str(result).splitlines():
+            say(line)
+        say(f"Seed: {result.seed}")
+    _write_files(given, result)
+    return result.reason != "max_samples"
+
+
+def _read_designs(given: dict[str, Any]) -> dict[str, Design]:
+    """By name. Cells stay as they were typed."""
+    path = Path(given["file"]).expanduser()
+    table = read_table(path, given.get("encoding"), True, given.get("sheet"))
+    if len(set(table.names)) < len(table.names):
+        raise InputError(f"Two columns of {path} have one name. Rename one.")
+    cells = zip(*map(table.texts, range(len(table.names))), strict=True)
+    rows = [dict(zip(table.names, row, strict=True)) for row in cells]
+    for note in table.notes:
+        warn(note)
+    usual = (name for name in table.names if name.lower() in ("name", "design"))
+    if (column := given.get("name") or next(usual, None)) and column not in table.names:
+        raise unknown("column", column, table.names)
+    found: dict[str, Design] = {}
+    for at, row in enumerate(rows):
+        name = row[column] if column else ", ".join(f"{key}={row[key]}" for key in row)
+        if name in found:
+            fix = "Give name=COLUMN, for a column that names each row once."
+            raise InputError(
+                one_line(f"{table.place(at)} repeats '{name}'. {fix if column else 'Delete it.'}")
+            )
+        found[name] = row
+    if len(found) < 2:
+        raise InputError(f"{path} needs a header and at least 2 designs, one to a row.")
+    return found
+
+
+def _program(given: dict[str, Any], designs: dict[str, Design]) -> Program:
+    program = Program(given["command"], next(iter(designs.values())), given.get("pattern"))
+    seen: dict[tuple[str, ...], str] = {}
+    for name, design in designs.items():
+        words = tuple(program.check(design, here="cluster.address" not in given))
+        if (other := seen.setdefault(words, name)) != name:
+            differing = next(key for key in design if design[key] != designs[other][key])
+            raise InputError(
+                one_line(
+                    f"The designs '{other}' and '{name}' would run the same command. Put the "
+                    f"columns that tell them apart in it, such as {{{differing}}}, or delete one."
+                )
+            )
+    if "seed" not in program.fields:
+        warn(
+            "The command has no {seed}: the program must vary its own, and no run can be repeated."
+        )
+        if Flag().parse("common_random_numbers", given.get("common_random_numbers", False)):
+            raise InputError("Common random numbers need {seed} in the command.")
+    return program
+
+
+def _keywords(given: dict[str, Any]) -> dict[str, Any]:
+    keywords = {"progress": True} | {key: given[key] for key in _FOR_LIBRARY if key in given}
+    if "budget" in given:
+        if given.keys() & {"stopping", "threshold"}:
+            raise InputError("budget is a stopping rule of its own. Leave out the other.")
+        keywords |= {"stopping": "budget", "threshold": given["budget"]}
+    return keywords
+
+
+def _check_files(given: dict[str, Any]) -> None:
+    """Now, and not after hours of runs."""
+    paths = {key: Path(given[key]).expanduser() for key in ("out", "figure") if key in given}
+    taken = {
+        Path(given[key]).expanduser().resolve() for key in ("file", "checkpoint") if key in given
+    }
+    for key, path in paths.items():
+        if path.resolve() in taken or path.is_dir() or not path.parent.is_dir():
+            raise InputError(f"{key} must name a file of its own, in a folder that exists.")
+    if "figure" in paths and paths["figure"].suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise InputError("figure must end in .png, .pdf or .svg.")
+
+
+def _executor(given: dict[str, Any]) -> Any:
+    if not given.keys() & {"cluster.address", "cluster.cpus"}:
+        return contextlib.nullcontext()
+    from workers.executor import RayExecutor
+
+    cpus = given.get("cluster.cpus")
+    cpus = cpus and int(Number(1, 4096, whole=True).parse("cluster.cpus", cpus))
+    address = given.get("cluster.address")
+    return RayExecutor(None if address == "local" else address, cpus)
+
+
+@contextlib.contextmanager
+def _as_messages(checkpointed: bool) -> Iterator[None]:
+    """The library's warnings and errors, as a command's."""
+    kept = "The same command goes on from the checkpoint."
+    kept = kept if checkpointed else "With checkpoint=FILE, finished runs would be kept."
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: warn(f"Warning: {message}")
+            yield
+    except (RuleError, OutputError, BrokenExecutor, OSError) as error:
+        cause = str(error).partition(" This error's")[0].rstrip(".")
+        notes = (note for note in getattr(error, "__notes__", ()) if ".selection" in note)
+        where = "".join(f" {note.partition(' See this')[0]}" for note in notes)
+        others = " on_error=drop goes on without a design that fails." * bool(
+            where or isinstance(error, OutputError)
+        )
+        raise RuleError(one_line(f"{cause}.{where}{others} {kept}")) from None
+    except KeyboardInterrupt:
+        warn(f"Interrupted. {kept}")
+        raise SystemExit(130) from None
+
+
+def _rows(result: Result) -> list[dict[str, Any]]:
+    table = {
+        key: values if isinstance(values, list) else values.tolist()
+        for key, values in columns(result, result.ranking).items()
+    }
+    return [
+        dict(zip(table, map(_finite, row), strict=True))
+        for row in zip(*table.values(), strict=True)
+    ]
+
+
+def _finite(value: Any) -> Any:
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _as_json(result: Result) -> dict[str, Any]:
+    keys = ("pcs", "pgs", "eoc", "threshold", "reason", "seed", "dropped", "warnings")
+    return {
+        "best": result.name,
+        "design": result.design,
+        **{key: _finite(getattr(result, key)) for key in keys},
+        "designs": _rows(result),
+    }
+
+
+def _write_files(given: dict[str, Any], result: Result) -> None:
+    try:
+        if "out" in given:
+            rows = [row | {"design": spreadsheet_safe(row["design"])} for row in _rows(result)]
+            with open(Path(given["out"]).expanduser(), "w", encoding="utf-8", newline="") as file:
+                writer = csv.DictWriter(file, list(rows[0]))
+                writer.writeheader()
+                writer.writerows(rows)
+        if "figure" in given:
+            from matplotlib.figure import Figure
+
+            figure = Figure((7, 1.4 + 0.25 * min(len(result.names), 30)), layout="constrained")
+            result.plot(figure.subplots())
+            figure.savefig(Path(given["figure"]).expanduser(), dpi=150)
+    except OSError as error:
+        raise RuleError(f"Cannot write {error.filename}: {error.strerror}.") from None
