@@ -3,6 +3,8 @@
 None uses fast-math: every operation is then rounded as IEEE 754 says, on any CPU.
 """
 
+import contextlib
+import secrets
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -39,18 +41,12 @@ def kernel(function: Function, *calls: Callable[..., Any]) -> Function:
         dispatcher.enable_caching()
     finally:
         numba.config.CACHE_DIR = theirs
-    dispatcher._cache.save_overload = _in_turn(dispatcher._cache.save_overload)
+    # Numba numbers its files in turn, so two processes that save at once can give two signatures
+    # one file. A lock would not do: on shared file systems it may fail, or hold on one node only.
+    files = dispatcher._cache._cache_file
+    numbered = files._data_name
+    files._data_name = lambda _: numbered(secrets.randbits(63))
     return dispatcher
-
-
-def _in_turn(save: Callable[..., None]) -> Callable[..., None]:
-    """Two processes that save to Numba's cache at once can give two signatures one file."""
-
-    def locked(*arguments: Any) -> None:
-        with FileLock(cache_folder() / "save.lock"):
-            save(*arguments)
-
-    return locked
 
 
 def compile_once(dispatcher: Any, signature: Any, *, vectorise: bool = False) -> Any:
@@ -58,8 +54,10 @@ def compile_once(dispatcher: Any, signature: Any, *, vectorise: bool = False) ->
 
     Loops over systems are short: vectorising them costs more than it saves.
     """
-    # One lock for all, since kernels share callees.
-    with FileLock(cache_folder() / "compile.lock"):
+    with contextlib.ExitStack() as held:
+        # One lock for all, since kernels share callees. Without locks, each compiles for itself.
+        with contextlib.suppress(OSError):
+            held.enter_context(FileLock(cache_folder() / "compile.lock", fallback_to_soft=False))
         theirs, numba.config.LOOP_VECTORIZE = numba.config.LOOP_VECTORIZE, int(vectorise)
         try:
             dispatcher.compile(signature)
