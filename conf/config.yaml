@@ -5,7 +5,7 @@ defaults:
 
 seed: 0
 cluster:
-  address: null # a local Ray
-  cpus: null # all
+  address: null # a local Ray; under `ray job submit`, the job's cluster
+  cpus: null # the most to use, and to ask an autoscaler for; by default all
   wait: 120
   timeout: 600

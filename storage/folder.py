@@ -1,26 +1,29 @@
 """A results folder, local or on S3, in which a file appears whole or not at all."""
 
 import contextlib
+import errno
 import os
-import re
+import time
 import uuid
+from collections.abc import Callable
 from pathlib import Path
-from urllib.parse import parse_qsl, quote, unquote, urlencode
+from typing import TypeVar
 
-import pyarrow as pa
 from pyarrow import fs
 
+from storage import s3
 from storage.errors import BadLocation, StoreError
 
+T = TypeVar("T")
+
 _UNFINISHED = ".unfinished"
-# Not urlsplit, which would take the rest of a secret with a slash in it for the path.
-_S3 = re.compile(
-    r"s3://(?:(?P<login>[^/:@]+:[^@]*)@)?(?P<bucket>[\w.-]+)(?P<path>/[^?]*)?(?:\?(?P<query>.*))?",
-    re.ASCII | re.IGNORECASE,
-)
+_CHECK = "Check the endpoint, region and credentials"
+_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class Folder:
+    """Once `create` has found it, S3's errors are ridden out, unless `wait` is false."""
+
     def __init__(self, location: str) -> None:
         self.is_local = "://" not in location
         if self.is_local:
@@ -28,31 +31,13 @@ class Folder:
             self._system = fs.LocalFileSystem()
             self.root = Path(os.path.expanduser(location)).absolute().as_posix()
         else:
-            self._open_s3(location)
-
-    def _open_s3(self, uri: str) -> None:
-        if not (parts := _S3.fullmatch(uri)):
-            raise BadLocation(
-                "Results go to a local folder or an s3:// URI, such as s3://bucket/study."
-            )
-        self.root = f"{parts['bucket']}/{unquote(parts['path'] or '').strip('/')}".rstrip("/")
-        self.name = f"s3://{self.root}"  # without the credentials that a URI may hold
-        options = dict(parse_qsl(parts["query"] or ""))
-        # Unless told otherwise, the AWS library asks a metadata address for credentials and region.
-        os.environ.setdefault("AWS_EC2_METADATA_DISABLED", "true")
-        region = os.environ.get("AWS_REGION") or os.environ.get("AWS_DEFAULT_REGION")
-        if not options.setdefault("region", region or ""):
-            raise BadLocation(f"{self.name} needs a region: set AWS_REGION or add ?region=...")
-        login = f"{quote(unquote(parts['login']), safe=':')}@" if parts["login"] else ""
-        try:
-            bucket = f"s3://{login}{parts['bucket']}?{urlencode(options)}"
-            self._system, _ = fs.FileSystem.from_uri(bucket)
-        except (pa.ArrowException, OSError) as error:
-            cause = str(error).replace(login, "")
-            raise BadLocation(f"Cannot open {self.name}: {cause}") from None
+            self._system, self.root = s3.open_s3(location)
+            self.name = f"s3://{self.root}"
+        self._patient = False
+        self.lost: StoreError | None = None  # once another driver has the folder; see lock.py
 
     def _path(self, name: str) -> str:
-        return f"{self.root}/{name}"
+        return f"{self.root}/{name}".rstrip("/")
 
     def create(self) -> None:
         if self.is_local:
@@ -63,52 +48,95 @@ class Folder:
                     f"Cannot make the folder {self.name}: {error.strerror}. Choose another out."
                 ) from None
         else:
-            self._check_bucket()
+            self._probe()
+            self._patient = True
 
-    def _check_bucket(self) -> None:
-        bucket = self.root.partition("/")[0]
+    def _probe(self) -> None:
+        """By writing below the prefix: asking about the bucket would need rights to all of it."""
         try:
-            found = self._system.get_file_info(bucket).type != fs.FileType.NotFound
+            self._upload(_UNFINISHED, b"")
         except OSError as error:
-            raise BadLocation(
-                f"Cannot reach {self.name}: {error}. Check the endpoint, region and credentials."
-            ) from None
-        if not found:
-            raise BadLocation(f"There is no bucket '{bucket}'. Create it, or choose another out.")
+            if "NO_SUCH_BUCKET" in s3.cause(error):
+                bucket = self.root.partition("/")[0]
+                raise BadLocation(
+                    f"There is no bucket '{bucket}'. Create it, or choose another out."
+                ) from None
+            if not s3.is_overload(error):
+                fix = s3.fix(error) or _CHECK
+                raise BadLocation(
+                    f"Cannot write in {self.name}: {s3.cause(error)}. {fix}."
+                ) from None
+        else:
+            self.delete(_UNFINISHED)
+
+    def _attempt(self, verb: str, name: str, action: Callable[[], T], wait: bool = True) -> T:
+        outage = s3.Outage()
+        while True:
+            try:
+                result = action()
+            except OSError as error:
+                failure = self._failure(f"Cannot {verb} {self.name}/{name}", error)
+                if not (wait and isinstance(failure, s3.Unavailable)):
+                    raise failure from None
+                outage.bear(failure)
+                time.sleep(s3.PAUSE_SECONDS)
+            else:
+                outage.end()
+                return result
+
+    def _failure(self, what: str, error: OSError) -> StoreError:
+        if self.is_local:
+            cause = error.strerror or str(error)
+            fix = "Free some space" if error.errno in _FULL else "Mend the cause"
+        else:
+            cause, fix = s3.cause(error), s3.fix(error) or ""
+        if not fix and self._patient:
+            return s3.Unavailable(f"{what}: {cause}.")
+        advice = f"{fix or _CHECK}, then run the same command again"
+        return StoreError(f"{what}: {cause}. What is stored is intact. {advice}.")
+
+    def _list(self, subfolder: str, *, recursive: bool) -> list[str]:
+        selector = fs.FileSelector(self._path(subfolder), allow_not_found=True, recursive=recursive)
+        found = self._system.get_file_info(selector)
+        return sorted(info.path[len(self.root) + 1 :] for info in found if info.is_file)
 
     def files(self, subfolder: str) -> list[str]:
         """The names of the files below a subfolder, relative to this folder."""
-        selector = fs.FileSelector(self._path(subfolder), allow_not_found=True, recursive=True)
         try:
-            found = self._system.get_file_info(selector)
-        except OSError as error:
-            raise BadLocation(f"Cannot list {self.name}/{subfolder}: {error}") from None
-        return sorted(info.path[len(self.root) + 1 :] for info in found if info.is_file)
+            return self._attempt("list", subfolder, lambda: self._list(subfolder, recursive=True))
+        except StoreError as error:
+            raise (error if self._patient else BadLocation(str(error))) from None
 
-    def read(self, name: str) -> bytes | None:
+    def read(self, name: str, *, wait: bool = True) -> bytes | None:
         """A file's contents; None if it does not exist."""
+        return self._attempt("read", name, lambda: self._read(name), wait)
+
+    def _read(self, name: str) -> bytes | None:
         try:
             with self._system.open_input_stream(self._path(name), compression=None) as file:
                 return file.read()
         except (FileNotFoundError, NotADirectoryError):
             return None
         except OSError as error:
-            raise StoreError(f"Cannot read {self.name}/{name}: {error}") from None
+            # Those who may not list the whole bucket are denied a key that does not exist.
+            beside = name.rpartition("/")[0]
+            if s3.is_denial(error) and name not in self._list(beside, recursive=False):
+                return None
+            raise
 
-    def write(self, name: str, data: bytes) -> None:
-        try:
-            if self.is_local:
-                self._write_local(Path(self._path(name)), data)
-            else:  # an object appears only once its upload is complete
-                with self._system.open_output_stream(self._path(name), compression=None) as file:
-                    file.write(data)
-        except OSError as error:
-            raise StoreError(
-                f"Cannot write {self.name}/{name}: {error.strerror or error}. What is stored is "
-                "intact. Free some space or mend the cause, then run the same command again."
-            ) from None
+    def write(self, name: str, data: bytes, *, wait: bool = True) -> None:
+        if self.lost:
+            raise self.lost
+        write = self._write_local if self.is_local else self._upload
+        self._attempt("write", name, lambda: write(name, data), wait)
 
-    def _write_local(self, path: Path, data: bytes) -> None:
+    def _upload(self, name: str, data: bytes) -> None:
+        """An object appears only once its upload is complete."""
+        with self._system.open_output_stream(self._path(name), compression=None) as file:
+            file.write(data)
+
+    def _write_local(self, name: str, data: bytes) -> None:
+        path = Path(self._path(name))
         temporary = Path(self.root, f".{uuid.uuid4().hex}{_UNFINISHED}")
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -132,12 +160,13 @@ class Folder:
             path.unlink(missing_ok=True)
 
     def move(self, name: str, to: str) -> None:
-        try:
+        def move() -> None:
             if self.is_local:
                 os.makedirs(os.path.dirname(self._path(to)), exist_ok=True)
-            self._system.move(self._path(name), self._path(to))
-        except OSError as error:
-            raise StoreError(f"Cannot move {self.name}/{name} to {to}: {error}") from None
+            with contextlib.suppress(FileNotFoundError):  # an earlier attempt got that far
+                self._system.move(self._path(name), self._path(to))
+
+        self._attempt("move", name, move)
 
     def delete(self, name: str) -> None:
         with contextlib.suppress(OSError):  # whatever stays behind is harmless

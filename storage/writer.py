@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from storage import shard
 from storage.folder import Folder
+from storage.outbox import Outbox
 
 FLUSH_SECONDS = 1.5
 # Reading many tiny files is slow, so a run rewrites its own small shards as one.
@@ -20,7 +21,7 @@ class Writer:
     """A context in which added records are published by a background thread."""
 
     def __init__(self, folder: Folder) -> None:
-        self._folder = folder
+        self._folder, self._outbox = folder, Outbox(folder)
         self._records: queue.SimpleQueue[shard.Record] = queue.SimpleQueue()
         self._small: dict[str, pa.Table] = {}
         self._closing = threading.Event()
@@ -34,7 +35,14 @@ class Writer:
     def __exit__(self, *_: object) -> None:
         self._closing.set()
         self._thread.join()
+        if self._error:
+            self._take_records()
+            self._outbox.keep()
         self.check()
+
+    def finish(self) -> None:
+        """After the context: wait until all is in the store."""
+        self._outbox.send(wait=True)
 
     def add(self, records: Iterable[shard.Record]) -> None:
         for record in records:
@@ -54,20 +62,24 @@ class Writer:
             self._error = error
 
     def flush(self) -> None:
-        records = [self._records.get() for _ in range(self._records.qsize())]
-        if not records:
+        self._take_records()
+        if not self._outbox.send(wait=False):
             return
-        table = shard.to_table(records)
-        self._small[self._publish(table)] = table
         size = sum(each.nbytes for each in self._small.values())
         if len(self._small) >= COMPACT_SHARDS or size >= COMPACT_BYTES:
             # The whole comes before its parts go; a crash in between only leaves duplicates.
-            whole = self._publish(pa.concat_tables(self._small.values()).combine_chunks())
-            for name in self._small.keys() - {whole}:
-                self._folder.delete(name)
+            whole = self._put(pa.concat_tables(self._small.values()).combine_chunks())
+            if self._outbox.send(wait=False):
+                for name in self._small.keys() - {whole}:
+                    self._folder.delete(name)
             self._small.clear()
 
-    def _publish(self, table: pa.Table) -> str:
+    def _take_records(self) -> None:
+        if records := [self._records.get() for _ in range(self._records.qsize())]:
+            table = shard.to_table(records)
+            self._small[self._put(table)] = table
+
+    def _put(self, table: pa.Table) -> str:
         name, data = shard.encode(table)
-        self._folder.write(name, data)
+        self._outbox.put(name, data)
         return name

@@ -1,4 +1,4 @@
-"""Starting or joining Ray, without the outside contacts that it makes by default."""
+"""Connecting to Ray: a local one of our own, a cluster, or the one that the user has started."""
 
 import contextlib
 import ipaddress
@@ -7,112 +7,214 @@ import os
 import secrets
 import shutil
 import socket
+import sys
 import tempfile
-import warnings
+import threading
 from collections.abc import Iterator
+from concurrent.futures import Future
 from typing import Any
 
+from workers.containment import forget_token, import_ray, replaced, variables
 
-class ClusterError(Exception):
+_JOB = "RAY_JOB_CONFIG_JSON_ENV_VAR"  # set for the command of `ray job submit`
+_STOP_SECONDS = 60.0
+
+
+class ClusterError(RuntimeError):
     """The work cannot go on. The message names the cause and the fix."""
 
 
-def import_ray(*, loopback: bool) -> Any:
-    """Ray reads these settings when it is imported."""
-    os.environ["RAY_USAGE_STATS_ENABLED"] = "0"
-    os.environ["RAY_USAGE_STATS_REPORT_URL"] = ""
-    os.environ["RAY_ENABLE_UV_RUN_RUNTIME_ENV"] = "0"  # else it copies the working directory
-    os.environ["RAY_ENABLE_AUTO_CONNECT"] = "0"  # else a stray call starts a default Ray
-    if loopback:  # else it finds its address by a route to a public one, and listens there
-        os.environ["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"] = "0"
-    import ray
-    import ray._private.node
+def cause(error: BaseException) -> str:
+    """One line. Ray's errors often hold a traceback, between what failed and why."""
+    lines = [line.strip() for line in str(error).splitlines() if line.strip()]
+    ends = dict.fromkeys(line[:300].rstrip(".:") for line in lines[:1] + lines[-1:])
+    return ": ".join([type(error).__name__, *ends])
 
-    # This server asks cloud metadata addresses, even with the dashboard and usage reports off.
-    if not hasattr(ray._private.node.Node, "start_api_server"):
-        raise ClusterError(f"Ray {ray.__version__} is not supported. Reinstall rands-testbed.")
-    ray._private.node.Node.start_api_server = lambda *args, **kwargs: None
-    warnings.filterwarnings("ignore", module=r"ray\.")
+
+def host_and_port(address: str) -> tuple[str, int] | None:
+    host, _, port = address.rpartition(":")
+    if host and port.isdecimal() and int(port) < 2**16 and "://" not in host:
+        return host.strip("[]"), int(port)
+    return None
+
+
+def _init(failure: str, *, loopback: bool, token: str | None, **options: Any) -> Any:
+    # Older releases of Ray use a token only when told to.
+    mode = os.environ.get("RAY_AUTH_MODE", "token" if token else None)
+    with (
+        variables({"RAY_AUTH_TOKEN": token, "RAY_AUTH_MODE": mode}),
+        import_ray(loopback=loopback) as ray,
+    ):
+        forget_token(ray)
+        try:
+            ray.init(logging_level=logging.CRITICAL, log_to_driver=False, **options)
+        except Exception as error:
+            _shut_down(ray)
+            raise ClusterError(f"{failure}: {error}") from None
     return ray
 
 
-def _init(ray: Any, failure: str, **options: Any) -> None:
-    try:
-        ray.init(logging_level=logging.CRITICAL, log_to_driver=False, **options)
-    except SystemExit:  # from the handler that Ray installs for SIGTERM
-        raise KeyboardInterrupt from None
-    except Exception as error:
-        raise ClusterError(f"{failure}: {error}") from None
+def _shut_down(ray: Any) -> None:
+    ray.shutdown()
+    forget_token(ray)
 
 
-def _usable_cpus(ray: Any) -> int:
+def _usable_cpus() -> int:
     """Ray heeds a container's quota, but not the CPUs that taskset or Slurm have granted."""
-    cpus = int(ray._private.utils.get_num_cpus(override_docker_cpu_warning=True))
+    with import_ray(loopback=True) as ray:
+        cpus = int(ray._private.utils.get_num_cpus(override_docker_cpu_warning=True))
     granted = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else cpus
     return max(min(cpus, granted), 1)
 
 
-@contextlib.contextmanager
-def local(cpus: int | None) -> Iterator[Any]:
+def _start(cpus: int | None, undo: contextlib.ExitStack) -> Any:
     """A Ray of our own, on loopback. By default it uses every CPU that we may run on."""
-    os.environ.setdefault("RAY_AUTH_TOKEN", secrets.token_hex(32))  # else it writes one in HOME
-    ray = import_ray(loopback=True)
     # Ray's socket paths must stay under about 100 characters.
     long = len(tempfile.gettempdir()) > 20 and os.access("/tmp", os.W_OK)
     scratch = tempfile.mkdtemp(prefix="rands", dir="/tmp" if long else None)
-    try:
-        _init(
-            ray,
+    undo.callback(shutil.rmtree, scratch, ignore_errors=True)
+    with variables({_JOB: None}):  # a job's runtime environment cannot be set up in another Ray
+        return _init(
             "Ray did not start",
+            loopback=True,
+            token=os.environ.get("RAY_AUTH_TOKEN") or secrets.token_hex(32),  # or it writes in HOME
             address="local",
             include_dashboard=False,
-            num_cpus=cpus or _usable_cpus(ray),
+            num_cpus=cpus or _usable_cpus(),
             num_gpus=0,
             object_store_memory=100 * 2**20,
             _temp_dir=scratch,
         )
-        yield ray
-    finally:
-        ray.shutdown()
-        shutil.rmtree(scratch, ignore_errors=True)
 
 
-def _resolve(address: str) -> tuple[str, int]:
-    """Where the head is. `auto` means RAY_ADDRESS, or what `ray start` left on this machine."""
-    if address == "auto":
-        address = os.environ.get("RAY_ADDRESS", "auto")
-    if address == "auto":
-        temporary = os.environ.get("RAY_TMPDIR") or os.environ.get("TMPDIR") or "/tmp"
+def _find_head() -> str:
+    with import_ray(loopback=True) as ray:
         try:
-            with open(os.path.join(temporary, "ray", "ray_current_cluster")) as file:
-                address = file.read().strip()
-        except OSError:
+            return ray._private.services.get_ray_address_from_environment("auto", None)
+        except ConnectionError:
             raise ClusterError(
-                "cluster.address=auto found no Ray cluster on this machine. Run `ray start` here, "
+                "The address auto found no Ray cluster on this machine. Run `ray start` here, "
                 "give the head's host:port, or leave the address out to run locally."
             ) from None
-    host, _, port = address.rpartition(":")
-    if not (host and port.isdecimal() and int(port) < 2**16) or "://" in host:
+
+
+def _reach(address: str) -> tuple[str, int]:
+    """The head's numeric address, if it answers. Ray itself would retry for minutes."""
+    address = _find_head() if address == "auto" else address
+    if not (head := host_and_port(address)):
         raise ClusterError(f"The cluster's address must be auto or host:port, not '{address}'.")
-    return host.strip("[]"), int(port)
+    try:
+        with socket.create_connection(head, timeout=10) as connection:
+            return connection.getpeername()[:2]
+    except (OSError, UnicodeError) as error:
+        raise ClusterError(
+            f"No Ray head answers at {address} ({getattr(error, 'strerror', None) or error}). "
+            "Start it, or correct the address."
+        ) from None
+
+
+def _join(address: str) -> Any:
+    """An existing cluster, from one of its nodes."""
+    host, port = _reach(address)
+    head = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+    return _init(
+        f"Cannot join the cluster at {head}",
+        loopback=ipaddress.ip_address(host).is_loopback,
+        token=os.environ.get("RAY_AUTH_TOKEN"),
+        address=head,
+    )
+
+
+class Connection:
+    """A process has one at most, which all its runs and executors share.
+
+    It has a thread of its own. There Ray sets no signal handler, and its local processes, which
+    end with the thread that started them, do not depend on any thread of the user's.
+    """
+
+    def __init__(self, address: str | None, cpus: int | None) -> None:
+        self.users, self.can_grow = 0, True
+        self._ray: Future[Any] = Future()
+        self._released = threading.Event()
+        self._thread = threading.Thread(target=self._hold, args=(address, cpus), daemon=True)
+        self._thread.start()
+
+    @property
+    def ray(self) -> Any:
+        return self._ray.result()
+
+    def _hold(self, address: str | None, cpus: int | None) -> None:
+        with contextlib.ExitStack() as undo:
+            try:
+                ray = _running() or self._open(address, cpus, undo)
+                # Else a stray call, once Ray has ended, would start one with its defaults.
+                hook = ray._private.auto_init_hook
+                undo.enter_context(replaced(hook, "enable_auto_connect", False))
+            except BaseException as error:
+                self._ray.set_exception(error)
+            else:
+                self._ray.set_result(ray)
+                self._released.wait()
+
+    def _open(self, address: str | None, cpus: int | None, undo: contextlib.ExitStack) -> Any:
+        address = address or ("auto" if _JOB in os.environ else "local")
+        self.can_grow = address != "local"
+        ray = _join(address) if self.can_grow else _start(cpus, undo)
+        undo.callback(_shut_down, ray)
+        return ray
+
+    def release(self) -> None:
+        self._released.set()
+        self._thread.join(_STOP_SECONDS)
+
+
+def _running() -> Any:
+    ray = sys.modules.get("ray")
+    return ray if ray and ray.is_initialized() else None
+
+
+def _check_running(ray: Any, address: str | None) -> None:
+    if ray.util.client.ray.is_connected():
+        raise ClusterError("Ray Client (ray://) is not supported. Run this on a cluster's node.")
+    if address not in (None, "auto"):
+        theirs = ray.get_runtime_context().gcs_address
+        if address == "local" or not _same_head(_reach(address), _reach(theirs)):
+            raise ClusterError(
+                f"This process is already connected to the Ray at {theirs}, not to {address}. "
+                "Leave the address out to use that one, or end the connection first."
+            )
+
+
+def _same_head(asked: tuple[str, int], theirs: tuple[str, int]) -> bool:
+    return asked == theirs or (asked[1] == theirs[1] and ipaddress.ip_address(asked[0]).is_loopback)
+
+
+_lock = threading.Lock()
+_shared: Connection | None = None
 
 
 @contextlib.contextmanager
-def join(address: str) -> Iterator[Any]:
-    """An existing cluster, from one of its nodes."""
-    host, port = _resolve(address)
-    try:  # Ray itself would retry for minutes
-        with socket.create_connection((host, port), timeout=10) as connection:
-            peer = connection.getpeername()[0]
-    except OSError as error:
-        raise ClusterError(
-            f"No Ray head answers at {host}:{port} ({error.strerror or error}). Start it, or "
-            "correct cluster.address."
-        ) from None
-    ray = import_ray(loopback=ipaddress.ip_address(peer).is_loopback)
-    try:
-        head = f"[{peer}]:{port}" if ":" in peer else f"{peer}:{port}"
-        _init(ray, f"Cannot join the cluster at {host}:{port}", address=head)
-        yield ray
-    finally:
-        ray.shutdown()
+def connect(address: str | None, cpus: int | None) -> Iterator[Connection]:
+    """Without an address: the Ray that this process has, the job's cluster, or else a local Ray.
+
+    What the user has started is left running.
+    """
+    global _shared
+    with contextlib.ExitStack() as undo:
+        with _lock:
+            if ray := _running():
+                _check_running(ray, address)
+            connection = _shared = _shared or Connection(address, cpus)
+            connection.users += 1
+            undo.callback(_leave, connection)
+            _ = connection.ray
+        yield connection
+
+
+def _leave(connection: Connection) -> None:
+    global _shared
+    with _lock:
+        connection.users -= 1
+        if not connection.users:
+            _shared = None
+            connection.release()

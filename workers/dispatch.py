@@ -4,7 +4,9 @@ Ray retries nothing for us: it does not notice in time that a node has frozen, a
 not go to a node that was refused.
 """
 
+import contextlib
 import math
+import sys
 import threading
 import time
 from dataclasses import replace
@@ -12,7 +14,8 @@ from typing import Any, Protocol
 
 from rands_core.macroreps.cells import Cell
 from workers.backlog import Backlog
-from workers.cluster import ClusterError
+from workers.cluster import ClusterError, cause
+from workers.demand import Demand, cpus_wanted
 from workers.flight import Flight, Job
 from workers.nodes import Node, Roster
 from workers.task import Block, Outcome, Work
@@ -38,16 +41,41 @@ class Listener(Protocol):
 
 
 class Dispatcher:
-    """`wait`: seconds to go on without a usable node. `timeout`: seconds without any result."""
+    """`wait`: seconds to go on without a usable node. `timeout`: seconds without any result.
+
+    `cpus`: the most to use. `demand`: for asking a cluster to grow.
+    """
 
     def __init__(
-        self, ray: Any, work: list[Work], listener: Listener, *, wait: float, timeout: float
+        self,
+        ray: Any,
+        work: list[Work],
+        listener: Listener,
+        *,
+        wait: float,
+        timeout: float,
+        cpus: int | None = None,
+        demand: Demand | None = None,
     ) -> None:
         self._ray, self._listener, self._wait, self._timeout = ray, listener, wait, timeout
+        self._cap, self._demand = cpus or sys.maxsize, demand
         self._backlog, self._roster, self._flight = Backlog(work), Roster(), Flight(ray)
         self._began = self._had_node = self._had_result = time.monotonic()
+        self._finished = self._failed = 0  # tasks
 
     def run(self) -> None:
+        try:
+            self._dispatch()
+        finally:
+            with contextlib.suppress(Exception):  # a Ray that outlives the run keeps nothing of it
+                self._flight.abandon()
+                if self._demand:
+                    self._demand.release()
+            if self._failed:
+                tasks = self._failed + self._finished
+                self._listener.notice(f"{self._failed:,} of {tasks:,} tasks failed.")
+
+    def _dispatch(self) -> None:
         next_survey = 0.0
         while (self._backlog or self._flight) and self._listener.tick(self._seconds_left()):
             if time.monotonic() >= next_survey:
@@ -59,7 +87,7 @@ class Dispatcher:
                 self._collect(job, node, result)
 
     def _slots(self) -> int:
-        return max(sum(node.slots for node in self._roster.usable), 1)
+        return min(sum(node.slots for node in self._roster.usable) or 1, self._cap)
 
     def _seconds_left(self) -> float:
         # Costs leave out compiling and setting up, so the probes are judged by their pace so far.
@@ -79,20 +107,28 @@ class Dispatcher:
         for node in self._roster.update(table):
             self._listener.notice(f"Node {node.name} is gone. Its unfinished work goes to others.")
             self._withdraw(node)
+        if self._demand:
+            wanted = cpus_wanted(self._backlog.seconds_left(), self._cap)
+            self._demand.ask(wanted, self._roster.all)
 
     def _check_progress(self) -> None:
         """Give up if nothing can happen any more: Ray would wait for ever."""
-        now = time.monotonic()
+        now, refused = time.monotonic(), self._roster.refused
         if self._roster.usable:
             self._had_node = now
+        elif refused and not self._finished and all(node.failures for node in refused):
+            raise ClusterError(
+                f"Ray cannot run this job's tasks on any node.{_refusals(refused)} Mend that, and "
+                "run the same command again."
+            )
         elif now - self._had_node <= self._wait:
             self._had_result = now
             self._listener.notice(f"No usable node has a CPU. Waiting up to {self._wait:g} s.")
         else:
-            refused = "".join(f" {n.name} is refused: {n.refusal}." for n in self._roster.refused)
             raise ClusterError(
-                f"The cluster has had no usable node with a CPU for {self._wait:g} s.{refused} "
-                "Add one and run the same command again, or raise cluster.wait."
+                f"The cluster has had no usable node with a CPU for {self._wait:g} s."
+                f"{_refusals(refused)} Add one and run the same command again, or raise "
+                "cluster.wait."
             )
         if self._flight and now - self._had_result > self._timeout:
             cells = sorted({work.cell.label for job in self._flight.jobs for work in job.batch})
@@ -108,8 +144,8 @@ class Dispatcher:
         slots = self._slots()
         longest = max(TASK_SECONDS, slots / TASKS_PER_SECOND)
         seconds = min(longest, max(self._backlog.seconds_left() / (3 * slots), SHORTEST_SECONDS))
-        for node in self._roster.usable:
-            for _ in range(node.free):
+        for node in sorted(self._roster.usable, key=lambda node: node.doubtful):
+            for _ in range(min(node.free, self._cap - len(self._flight))):
                 if batch := self._backlog.take(seconds):
                     self._flight.issue(Job(batch, min(1.5 * seconds, 1.25 * longest)), node)
         if not self._backlog:
@@ -128,6 +164,7 @@ class Dispatcher:
     def _collect(self, job: Job, node: Node, result: list[Outcome] | str | Exception) -> None:
         if isinstance(result, list):
             node.finished()
+            self._finished += 1
             self._had_result = time.monotonic()
             if self._backlog.seconds_left() == math.inf:  # the first compile says nothing of pace
                 self._began = self._had_result
@@ -140,7 +177,8 @@ class Dispatcher:
                 f"Node {node.name} is refused: {result}. Install the driver's release there."
             )
         else:
-            self._crashed(job, node, result)
+            self._failed += 1
+            self._task_failed(job, node, result)
         if not job.copies:
             self._backlog.give_back(job.batch)
         if node.refusal:
@@ -159,19 +197,27 @@ class Dispatcher:
             self._fail(work.cell, outcome.error, node)
         return replace(work, start=reached, crashes=0)
 
-    def _crashed(self, job: Job, node: Node, error: Exception) -> None:
-        """The fault may be the node's or the cell's, so each gets a few chances."""
-        kinds, suspect = self._ray.exceptions, self._roster.crashed(node)
-        if not isinstance(
-            error, kinds.WorkerCrashedError | kinds.OutOfMemoryError | kinds.RayTaskError
-        ):
+    def _task_failed(self, job: Job, node: Node, error: Exception) -> None:
+        kinds, why = self._ray.exceptions, cause(error)
+        if isinstance(error, kinds.WorkerCrashedError | kinds.OutOfMemoryError):
+            why = type(error).__name__  # the rest is advice on Ray's logs
+            self._listener.notice(f"A worker on {node.name} died ({why}). Its work is redone.")
+            self._crashed(job, node, f"its worker died {MAX_CRASHES} times ({why})")
             return
-        self._listener.notice(f"A worker on {node.name} died. Its unfinished work is redone.")
-        if suspect:
+        self._listener.notice(f"A task failed on {node.name}, and its work is redone: {why}.")
+        if isinstance(error, kinds.RayTaskError):
+            self._crashed(job, node, f"its task failed {MAX_CRASHES} times ({why})")
+            return
+        node.failed(why)  # the work never ran, so it is not to blame
+        if node.refusal:
+            self._listener.notice(f"Node {node.name} is refused: {node.refusal}.")
+
+    def _crashed(self, job: Job, node: Node, verdict: str) -> None:
+        """The fault may be the node's or the cell's, so each gets a few chances."""
+        if self._roster.crashed(node):
             job.batch = [replace(work, crashes=work.crashes + 1) for work in job.batch]
             if len(job.batch) == 1 and job.batch[0].crashes >= MAX_CRASHES:
-                cause = f"its worker died {MAX_CRASHES} times ({type(error).__name__})"
-                self._fail(job.batch[0].cell, cause, node)
+                self._fail(job.batch[0].cell, verdict, node)
 
     def _fail(self, cell: Cell, error: str, node: Node) -> None:
         if self._backlog.drop(cell):
@@ -180,3 +226,8 @@ class Dispatcher:
     def _withdraw(self, node: Node) -> None:
         for job in self._flight.recall(node):
             self._backlog.give_back(job.batch)
+
+
+def _refusals(nodes: list[Node]) -> str:
+    named = "".join(f" {node.name} is refused: {node.refusal}." for node in nodes[:3])
+    return named + f" So are {len(nodes) - 3} more." * (len(nodes) > 3)

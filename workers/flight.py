@@ -24,8 +24,8 @@ class Flight:
         self._ray, self._submit = ray, make_task(ray)
         self._jobs: dict[Any, Job] = {}  # by the reference of each copy
 
-    def __bool__(self) -> bool:
-        return bool(self._jobs)
+    def __len__(self) -> int:
+        return len(self._jobs)
 
     @property
     def jobs(self) -> list[Job]:
@@ -59,7 +59,7 @@ class Flight:
         job, node = self._forget(reference)
         try:
             result = self._ray.get(reference, timeout=10)
-        except self._ray.exceptions.RayError as error:
+        except Exception as error:
             return job, node, error
         if isinstance(result, list):
             for twin in list(job.copies):
@@ -72,6 +72,10 @@ class Flight:
         for reference in theirs:
             self._cancel(reference)
         return [job for job in dict.fromkeys(theirs.values()) if not job.copies]
+
+    def abandon(self) -> None:
+        for reference in list(self._jobs):
+            self._cancel(reference)
 
     def _cancel(self, reference: Any) -> None:
         self._forget(reference)

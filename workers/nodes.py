@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 SHORTEST_REST, LONGEST_REST = 0.5, 30.0  # seconds
+MAX_FAILURES = 5
 
 
 @dataclass(eq=False)
@@ -17,6 +18,7 @@ class Node:
     busy: int = 0
     has_finished: bool = False
     crashes: int = 0  # since it last finished anything
+    failures: int = 0  # since then, the times that Ray could not run its tasks
     stalled: bool = False  # since then, a task of its has been overdue
     rests_until: float = 0.0
     refusal: str | None = None
@@ -27,10 +29,23 @@ class Node:
 
     @property
     def doubtful(self) -> bool:
-        return self.stalled or self.crashes > 0
+        return self.stalled or self.crashes + self.failures > 0
 
     def finished(self) -> None:
-        self.has_finished, self.crashes, self.stalled, self.rests_until = True, 0, False, 0.0
+        self.has_finished, self.stalled, self.rests_until = True, False, 0.0
+        self.crashes = self.failures = 0
+
+    def rest(self, times: int) -> None:
+        seconds = SHORTEST_REST * 2 ** min(times - 1, 10)
+        self.rests_until = time.monotonic() + min(seconds, LONGEST_REST)
+
+    def failed(self, cause: str) -> None:
+        """Tasks that fail together count once, so that a brief fault does not end the node."""
+        if time.monotonic() >= self.rests_until:
+            self.failures += 1
+            self.rest(self.failures)
+        if self.failures >= MAX_FAILURES:
+            self.refusal = f"its tasks failed {MAX_FAILURES} times in a row ({cause})"
 
 
 class Roster:
@@ -38,6 +53,10 @@ class Roster:
 
     def __init__(self) -> None:
         self._nodes: dict[str, Node] = {}
+
+    @property
+    def all(self) -> list[Node]:
+        return list(self._nodes.values())
 
     @property
     def usable(self) -> list[Node]:
@@ -65,8 +84,7 @@ class Roster:
         node.crashes += 1
         if was_sound or all(other.crashes for other in self.usable):
             return True
-        rest = SHORTEST_REST * 2 ** min(node.crashes - 1, 10)
-        node.rests_until = time.monotonic() + min(rest, LONGEST_REST)
+        node.rest(node.crashes)
         return False
 
     def stand_in(self, running: Container[Node]) -> Node | None:

@@ -28,6 +28,7 @@ def make_task(ray: Any) -> Callable[[list[Work], float, str], Any]:
 
     # A closure travels by value, so it runs even on a node with other code or none.
     def rands_task(payload: bytes, beside_driver: bool) -> Any:
+        import signal
         import sys
 
         path = list(sys.path)
@@ -44,7 +45,12 @@ def make_task(ray: Any) -> Callable[[list[Work], float, str], Any]:
             sys.path[:] = path
         if theirs != ours:
             return f"its procedure code ({theirs}) differs from the driver's ({ours})"
-        return task.run(*pickle.loads(payload))
+        # Ray's handler raises SystemExit, so a node's end would pass for the fault of a cell.
+        handler = signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        try:
+            return task.run(*pickle.loads(payload))
+        finally:
+            signal.signal(signal.SIGTERM, handler)
 
     function = ray.remote(num_cpus=1, max_retries=0)(rands_task)
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from rands_core.basics.value_kinds import POSITIVE, Number
 from rands_core.errors import InputError
+from workers.cluster import host_and_port
 
 CLUSTER_KEYS = ("cluster.address", "cluster.cpus", "cluster.wait", "cluster.timeout")
 
@@ -18,13 +19,9 @@ class Cluster:
 
 
 def parse_cluster(address: Any, cpus: Any, wait: Any, timeout: Any) -> Cluster:
-    address = None if address == "local" else address
-    if address and cpus:
-        raise InputError("cluster.cpus sizes a local Ray: leave it out with cluster.address.")
-    if address and address != "auto":
-        host, _, port = str(address).rpartition(":")
-        if not (host and port.isdecimal() and int(port) < 2**16) or "://" in host:
-            raise InputError(f"cluster.address must be auto or host:port, not '{address}'.")
+    address = str(address) if address else None
+    if address and address not in ("auto", "local") and not host_and_port(address):
+        raise InputError(f"cluster.address must be auto or host:port, or local, not '{address}'.")
     return Cluster(
         address,
         None if cpus is None else int(Number(1, 4096, whole=True).parse("cluster.cpus", cpus)),

@@ -12,7 +12,8 @@ from sweep.grid.cluster_keys import Cluster
 from sweep.running.recorder import Recorder
 from sweep.text.formatting import count_text
 from sweep.text.terminal import Meter, warn
-from workers import cluster
+from workers.cluster import connect
+from workers.demand import Demand
 from workers.dispatch import Dispatcher
 from workers.task import Work
 
@@ -20,7 +21,10 @@ from workers.task import Work
 @contextlib.contextmanager
 def on_signals(handler: Any) -> Iterator[None]:
     on_main = threading.current_thread() is threading.main_thread()
-    numbers = (signal.SIGINT, signal.SIGTERM) if on_main else ()
+    # A handler that was not set from Python could not be put back.
+    numbers = [
+        n for n in (signal.SIGINT, signal.SIGTERM) if on_main and signal.getsignal(n) is not None
+    ]
     before = [signal.signal(number, handler) for number in numbers]
     try:
         yield
@@ -31,16 +35,25 @@ def on_signals(handler: Any) -> Iterator[None]:
 
 def compute(folder: Folder, work: list[Work], done: int, total: int, where: Cluster) -> None:
     with (
-        on_signals(signal.default_int_handler),  # so that Ray's do not outlast it
         Meter() as meter,
-        cluster.join(where.address) if where.address else cluster.local(where.cpus) as ray,
+        connect(where.address, where.cpus) as connection,
         Writer(folder) as writer,
     ):
-        recorder = Recorder(folder, writer, meter, done, total)
-        with on_signals(recorder.interrupt):  # after Ray has set its own
-            Dispatcher(ray, work, recorder, wait=where.wait, timeout=where.timeout).run()
+        recorder, ray = Recorder(folder, writer, meter, done, total), connection.ray
+        dispatcher = Dispatcher(
+            ray,
+            work,
+            recorder,
+            wait=where.wait,
+            timeout=where.timeout,
+            cpus=where.cpus,
+            demand=Demand(ray) if connection.can_grow else None,
+        )
+        with on_signals(recorder.interrupt):
+            dispatcher.run()
         recorder.save_failures()
     if recorder.interrupted:
         raise KeyboardInterrupt
+    writer.finish()
     if recorder.failures:
         warn(f"{count_text(len(recorder.failures), 'cell')} failed. The next run tries again.")

@@ -14,6 +14,7 @@ from storage import shard
 from storage.folder import Folder
 from storage.index import scan, set_aside
 from storage.lock import exclusive
+from storage.outbox import Outbox
 from sweep.grid.compose import Config
 from sweep.grid.expand import Grid
 from sweep.results import files
@@ -38,6 +39,14 @@ def _set_aside(folder: Folder, damaged: dict[str, str]) -> None:
         moved = set_aside(folder, name)
         warn(
             f"{folder.name}/{name} is damaged: {why}. It is now {moved}; its work is to be redone."
+        )
+
+
+def _warn_if_temporary(folder: Folder) -> None:
+    if folder.is_local and "/runtime_resources/working_dir_files/" in folder.root:
+        warn(
+            f"{folder.name} is in Ray's copy of the job's working directory, which Ray deletes. "
+            "To keep the results, give out an absolute path or an s3:// URI."
         )
 
 
@@ -80,7 +89,9 @@ def _describe(config: Config, grid: Grid) -> bytes:
 
 def run_grid(config: Config, grid: Grid) -> Finished:
     folder, plan, total = Folder(config.out), plan_table(config, grid), total_size(grid)
+    _warn_if_temporary(folder)
     with on_signals(signal.default_int_handler), exclusive(folder):
+        Outbox(folder).send(wait=True)
         work = _work_left(folder, grid, config.seed)
         folder.write(files.PLAN, shard.to_parquet(plan))
         folder.write(files.CONFIG, _describe(config, grid))

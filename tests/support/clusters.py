@@ -83,9 +83,6 @@ class Cluster:
 
 
 def _serve():
-    from workers.cluster import import_ray
-
-    import_ray(loopback=True)
     from ray import cluster_utils
 
     answers = os.fdopen(os.dup(1), "w")
@@ -107,4 +104,7 @@ def _serve():
 
 
 if __name__ == "__main__":
-    _serve()
+    from workers.containment import import_ray
+
+    with import_ray(loopback=True):
+        _serve()

@@ -36,12 +36,13 @@ def make_environment(scratch):
     for name in ("home", "gate"):
         (scratch / name).mkdir()
     (scratch / "home" / "ray_bootstrap_config.yaml").write_text("{}")  # else Ray asks the clouds
-    foreign = ("RAY_", "AWS_", "FORCE_COLOR", "TTY_", "COLUMNS")
+    foreign = ("RAY_", "AWS_", "XDG_STATE", "FORCE_COLOR", "TTY_", "COLUMNS")
     return {key: value for key, value in os.environ.items() if not key.startswith(foreign)} | {
         "XDG_CACHE_HOME": os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"),
         "HOME": str(scratch / "home"),
         "TMPDIR": str(scratch),
         "PYTHONPATH": str(ROOT),
+        "RAY_AUTH_MODE": "token",
         "RAY_AUTH_TOKEN": secrets.token_hex(32),
         "RANDS_TEST_GATE": str(scratch / "gate"),
     }
@@ -56,13 +57,16 @@ def wait_for(condition, what):
 
 
 class Sweep:
-    """`python -m sweep`, in a process group of its own. Of a key given twice, the last counts."""
+    """`python -m sweep`, in a process group of its own. Of a key given twice, the last counts.
 
-    def __init__(self, environment, *arguments, prefix=(), stderr=subprocess.STDOUT):
+    With `script`, that text is run instead, as a user's program.
+    """
+
+    def __init__(self, environment, *arguments, script=None, prefix=(), stderr=subprocess.STDOUT):
         descriptor, self._log = tempfile.mkstemp(dir=environment["TMPDIR"])
         words = {str(word).partition("=")[0]: str(word) for word in arguments}.values()
         self.process = subprocess.Popen(
-            [*prefix, sys.executable, "-m", "sweep", *words],
+            [*prefix, sys.executable, *(("-c", script) if script else ("-m", "sweep")), *words],
             env=environment,
             cwd=environment["TMPDIR"],
             stdin=subprocess.DEVNULL,

@@ -4,13 +4,19 @@ import socket
 
 import pytest
 
-from workers.cluster import ClusterError, join
+from workers.cluster import ClusterError, connect
 
 
 @pytest.fixture(autouse=True)
 def no_cluster_here(monkeypatch, tmp_path):
     monkeypatch.delenv("RAY_ADDRESS", raising=False)
     monkeypatch.setenv("RAY_TMPDIR", str(tmp_path))
+    # Ray also looks through the machine's processes, where it would find clusters of others.
+    monkeypatch.setattr("ray._private.services._find_address_from_flag", lambda flag: set())
+
+
+def join(address):
+    return connect(address, None)
 
 
 def test_auto_without_a_cluster():

@@ -1,0 +1,116 @@
+"""Each test is a user's program, so that Ray stays out of the tests' own process."""
+
+import pytest
+
+from workers.executor import RayExecutor
+
+PRELUDE = """
+import concurrent.futures as cf, os, pathlib, signal, subprocess, sys, threading, time
+import psutil, pytest
+from workers.executor import RayExecutor
+
+GATE = pathlib.Path(os.environ["RANDS_TEST_GATE"])
+
+def until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+"""
+
+CALLS = """
+class Odd(Exception):
+    def __init__(self, one, two):
+        super().__init__(f"{one} and {two}")
+
+def throw(error):
+    raise error
+
+def die(name, times):
+    with open(GATE / name, "a") as file:
+        file.write("x")
+    if len((GATE / name).read_text()) <= times:
+        os.kill(os.getpid(), signal.SIGTERM)
+        time.sleep(600)
+    return "lived"
+
+def hang():
+    child = subprocess.Popen("sleep 600 & echo $!; wait", shell=True, stdout=subprocess.PIPE)
+    (GATE / "writing").write_text(f"{os.getpid()} {child.pid} {int(child.stdout.readline())}")
+    (GATE / "writing").rename(GATE / "pids")
+    child.wait()
+
+def ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+before, made = dict(os.environ), []
+# Ray's processes must outlive the thread that asked for them.
+(thread := threading.Thread(target=lambda: made.append(RayExecutor(cpus=1)))).start()
+thread.join()
+with made[0] as pool:
+    assert isinstance(pool, cf.Executor) and pool.workers == 1
+    offset = 10
+    assert list(pool.map(lambda x, y: x * y + offset, [1, 2, 3], [4, 5, 6])) == [14, 20, 28]
+    assert pool.submit(dict, fn=1).result() == {"fn": 1}
+
+    error = pool.submit(throw, KeyError("mine")).exception()
+    assert type(error) is KeyError and error.args == ("mine",)
+    assert "in throw" in str(error.__cause__)
+    assert type(pool.submit(sys.exit, 3).exception()) is SystemExit
+    assert "Odd: 1 and 2" in str(pool.submit(lambda: throw(Odd(1, 2))).exception())
+    assert "pickle" in str(pool.submit(threading.Lock).exception())
+    assert "pickle" in str(pool.submit(print, threading.Lock()).exception())
+
+    assert pool.submit(die, "once", 1).result() == "lived"
+    error = pool.submit(die, "always", 9).exception()
+    assert type(error) is RuntimeError and "died 3 times" in str(error)
+    assert (GATE / "always").read_text() == "xxx"
+
+    stuck, queued = pool.submit(hang), pool.submit((GATE / "ran").touch)
+    until(lambda: stuck.running() and (GATE / "pids").exists())
+    processes = [psutil.Process(int(pid)) for pid in (GATE / "pids").read_text().split()]
+    assert not stuck.cancel() and not queued.running() and queued.cancel()
+    pool.abandon(stuck)
+    assert len(cf.wait([stuck, queued]).done) == 2
+    pytest.raises(cf.CancelledError, stuck.result)
+    until(lambda: all(map(ended, processes)))
+    last, ray = pool.submit(abs, -1), psutil.Process().children()
+assert last.result(timeout=0) == 1 and not (GATE / "ran").exists()
+pytest.raises(RuntimeError, pool.submit, abs, 1)
+until(lambda: all(map(ended, ray)))
+assert dict(os.environ) == before
+"""
+
+LOST_NODE = """
+def visit():
+    (GATE / f"held-{os.environ['RANDS_TEST_NODE']}-{os.getpid()}").touch()
+    until(lambda: not (GATE / "hold").exists())
+    return os.environ["RANDS_TEST_NODE"]
+
+with RayExecutor(sys.argv[1]) as pool:
+    assert pool.workers == 3
+    assert [each.result() for each in [pool.submit(visit) for _ in range(3)]] == ["big"] * 3
+    until(lambda: pool.workers == 2)
+"""
+
+
+def test_it_keeps_the_contract_of_an_executor(start, gate):
+    start(script=PRELUDE + CALLS).finish()
+
+
+def test_the_call_of_a_lost_node_runs_again(start, gate, cluster):
+    gate.set("hold")
+    program = start(cluster.address, script=PRELUDE + LOST_NODE)
+    program.wait_for(lambda: len(gate.held()) == 3, "each CPU had a call")
+    cluster.kill("small")
+    gate.clear("hold")
+    program.finish()
+
+
+@pytest.mark.parametrize("options", [{"cpus": 0}, {"cpus": 1.5}, {"cpus": "2"}, {"address": 4}])
+def test_bad_arguments(options):
+    with pytest.raises(ValueError, match="must be"):
+        RayExecutor(**options)
