@@ -6,9 +6,10 @@ This reaches sizes and sequences of faults that the tests on real Ray cannot.
 import json
 import math
 import random
+import re
 from collections import defaultdict
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import groupby, pairwise
 from types import SimpleNamespace
 
 import numpy as np
@@ -18,6 +19,7 @@ from rands_core.macroreps.cells import Cell, Curve
 from rands_core.macroreps.tally import TALLY
 from workers import dispatch, task
 from workers.cluster import ClusterError
+from workers.demand import SECONDS_PER_CPU
 
 
 class RayError(Exception):
@@ -48,6 +50,7 @@ class Machine:
     freezes: float = math.inf  # from then on it returns nothing
     noticed: float = math.inf  # from then on Ray lists it as dead
     crash_rate: float = 0.0
+    fails: tuple = (0.0, 0.0)  # in this time, with an error of an unforeseen kind
 
 
 class Simulated:
@@ -62,14 +65,15 @@ class Simulated:
         self.clock, self._worker_clock, self._chance = Clock(), Clock(), random.Random(0)
         self.tasks, self.lengths, self.blocks = {}, [], defaultdict(list)
         self.failures, self.estimates, self.deadly = [], [], set()
+        self.notices, self.asked, self.most_tasks = [], [], 0
         for module in ("dispatch", "flight", "nodes"):
             monkeypatch.setattr(f"workers.{module}.time", self.clock)
         monkeypatch.setattr("workers.flight.make_task", lambda ray: self._submit)
         monkeypatch.setattr(task, "time", self._worker_clock)
         monkeypatch.setattr(task, "Simulation", self._simulation)
 
-    def run(self, work):
-        dispatch.Dispatcher(self, work, self, wait=120, timeout=600).run()
+    def run(self, work, **options):
+        dispatch.Dispatcher(self, work, self, wait=120, timeout=600, **options).run()
         assert len(self.failures) == len(self.deadly)
         for each in (each for each in work if each.cell not in self.deadly):
             blocks = sorted(self.blocks[each.cell])
@@ -93,6 +97,9 @@ class Simulated:
         end = self.clock.now + self._worker_clock.now + 0.002
         if self._chance.random() < machine.crash_rate or self.deadly & {w.cell for w in batch}:
             end, result = self.clock.now + 0.01, Crash()
+        if machine.fails[0] <= self.clock.now < machine.fails[1]:
+            end, result = self.clock.now + 0.01, RayError("no set-up\ntraceback\nno such package")
+        self.most_tasks = max(self.most_tasks, len(self.tasks) + 1)
         self.tasks[len(self.lengths)] = (node, end if end < machine.freezes else math.inf, result)
         return len(self.lengths)
 
@@ -129,7 +136,13 @@ class Simulated:
         self.failures.append(error)
 
     def notice(self, text):
-        pass
+        self.notices.append(text)
+
+    def ask(self, cpus, nodes):
+        self.asked.append(cpus)
+
+    def release(self):
+        self.asked.append(0)
 
     def tick(self, seconds_left):
         self.estimates.append((self.clock.now, seconds_left))
@@ -181,6 +194,7 @@ def test_each_macroreplication_counts_once_whatever_the_nodes_do(seed, monkeypat
                 {"speed": 0.01},
                 {"crash_rate": 0.05},
                 {"crash_rate": 1.0},
+                {"fails": (joins, joins + life)},
             ]
         )
         machines.append(Machine(chance.randint(1, 4), joins=joins, **fault))
@@ -206,3 +220,25 @@ def test_it_gives_up_when_the_last_node_has_gone(monkeypatch):
     with pytest.raises(ClusterError, match="no usable node with a CPU for 120 s"):
         cluster.run(make_work(20))
     assert cluster.clock.now == pytest.approx(140, abs=2)
+
+
+def test_errors_of_an_unforeseen_kind_are_counted_bounded_and_shown(monkeypatch):
+    cluster = Simulated(monkeypatch, [Machine(4, fails=(0, math.inf))] * 2)
+    with pytest.raises(ClusterError, match=r"any node.*RayError: no set-up: no such package"):
+        cluster.run(make_work(20))
+    assert cluster.clock.now < 10
+    assert len(cluster.lengths) <= 5 * 8
+    assert "no such package" in cluster.notices[0]
+    assert re.fullmatch(r"(\d+) of \1 tasks failed.", cluster.notices[-1])
+
+
+def test_a_brief_fault_does_not_end_a_node_however_many_tasks_it_fails(monkeypatch):
+    Simulated(monkeypatch, [Machine(16, fails=(0, 3))]).run(make_work(20))
+
+
+def test_cpus_are_asked_for_by_the_work_left_and_up_to_the_cap(monkeypatch):
+    cluster, work = Simulated(monkeypatch, [Machine(8, joins=60)]), make_work(40)
+    assert sum(w.size * cost(w.cell) for w in work) > 10 * SECONDS_PER_CPU
+    cluster.run(work, cpus=5, demand=cluster)
+    assert [cpus for cpus, _ in groupby(cluster.asked)][-6:] == [5, 4, 3, 2, 1, 0]
+    assert (cluster.asked[0], max(cluster.asked), cluster.most_tasks) == (1, 5, 5)
