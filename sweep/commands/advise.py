@@ -53,7 +53,14 @@ def _read(options: dict[str, Any], request: Request) -> tuple[list[System], list
         raise InputError(one_line(str(error))) from None
     if doubt:
         warn(doubt)
-    return systems, layout.describe(columns)
+    reading, sizes = layout.describe(columns), [abs(each.mean) for each in systems]
+    if (
+        layout.kind == "wide"
+        and not (request.layout or request.value)
+        and max(sizes) > 5 * min(sizes) > 0
+    ):
+        reading.append("  check: the means are far apart. Does every column hold the same measure?")
+    return systems, reading
 
 
 def _advise(systems: list[System], options: dict[str, Any]) -> dict[str, Any]:

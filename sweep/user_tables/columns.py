@@ -202,8 +202,9 @@ class Columns:
         text = [i for i in text if not self.is_index(i)] or text
         text = [i for i in text if self.varies(i)] or text
         headed = [i for i in self.headed("system") if i in free]
-        if text:  # a timer's `system` column holds seconds
-            headed = [i for i in headed if self.is_text(i) or self.is_whole(i)]
+        if text:  # a timer's `system` column holds seconds, beside `user`
+            timer = "user" in map(plain, self.table.names)
+            headed = [i for i in headed if self.is_text(i) or (self.is_whole(i) and not timer)]
         found = headed or text
         if len(found) > 1 and a_row_each:  # then any column that tells them apart will do
             found = [i for i in found if len(self[i].levels) == len(self.table)][:1] or found

@@ -1,6 +1,8 @@
 """Finding the header among a file's rows, under a title or a tool's preamble."""
 
 import itertools
+import operator
+from collections import Counter
 
 import numpy as np
 
@@ -90,11 +92,15 @@ class _Head:
             return False
         if cells[0] and any(row[0] == cells[0] and row != cells for row in below):
             return False  # a system's row, with text for its output
-        shapes = [s for s in map(_shape, above) if s == data or (any(s) and len(s) > 2)]
-        titled = len(above[0]) < len(cells) or len(above[0]) == 1
-        if not shapes or not titled or len(shapes) > 1:
-            return not shapes
-        return all(shapes[0]) or (shapes[0] != data and not any(map(_is_all_text, above)))
+        shapes = [shape for shape in map(_shape, above) if any(shape)]
+        headed = [len(row) for row in above if _is_all_text(row)]
+        if headed and max(Counter(map(tuple, shapes)).values(), default=0) > 2 < max(headed):
+            return False  # an earlier table
+        alike = [s for s in shapes if len(s) <= len(cells) and all(map(operator.le, s, data))]
+        if len(cells) in headed:  # they may be the rows of that header, unless it is NetLogo's
+            return not alike or (len(above[0]) < len(cells) and shapes == [[True] * len(cells)])
+        apart = len(above[-1]) == 1 or self._lines[i - 1] + 1 < self._lines[i]
+        return apart or data not in alike
 
     def check_header(self, start: int) -> None:
         first, below = self._rows[start], self._rows[start + 1 :]
@@ -107,7 +113,7 @@ class _Head:
             return
         fix = "header=true or header=false"
         for i in [i for i, cells in enumerate(below, start + 1) if _is_all_text(cells)][:1]:
-            fix = f"header={self._lines[i]} if that {self.unit} holds the names, or else {fix}"
+            fix = f"header={self._lines[i]} if that {self.unit} holds the names"
         raise InputError(
             f"{self._all.path}, {self.unit} {self._lines[start]} could be names or data. Add {fix}."
         )

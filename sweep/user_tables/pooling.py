@@ -158,7 +158,8 @@ class Pooling:
         harmless = all(columns.kind(j) not in ("step", "metric", "parameter") for j in found)
         if harmless and not repeating:
             fixes += self._ways_to_pool(found)
-        fix = f"Add {'; or '.join(fixes)}." if fixes else "Give a row for each independent run."
+        fix = "Give one row for each independent run, and each design several runs."
+        fix = f"Add {'; or '.join(fixes)}." if fixes else fix
         also = f" So does {columns.listed(found[1:])}." * (len(found) > 1)
         also += f" The replication {columns.listed(repeating)} repeats." * bool(repeating)
         return columns.error(
@@ -174,7 +175,9 @@ class Pooling:
             fix = f"{columns.ignoring(*found)} if it is no setting, but an output or a note"
             return [fix] if np.ptp(sizes) > 1 or not self._has_effect(found) else []
         runs = option("replication", *columns.names(found))
-        cases = all(map(columns.is_text, found)) or not self._has_trend(found[0])
+        values = columns[found[0]].values
+        counts = np.ptp(values) + 1 == len(columns[found[0]].levels)
+        cases = all(map(columns.is_text, found)) or (counts and not self._has_trend(found[0]))
         return [f"{runs} if those are replications or test cases"] if cases else []
 
     def _common_level(self, i: int, replication: list[int]) -> str | None:

@@ -5,6 +5,7 @@ from sweep.user_tables.layout import Layout
 from sweep.user_tables.long import long_layout
 from sweep.user_tables.row_each import replication_sets, rows_layout
 from sweep.user_tables.summary import is_summary, summary_layout
+from sweep.user_tables.totals import refuse_transposed_summary
 from sweep.user_tables.wide import labels_rows, wide_layout
 
 
@@ -15,6 +16,7 @@ def find_layout(columns: Columns) -> Layout:
             "there is no table of numbers. It needs two or more columns, separated by commas, "
             "semicolons or tabs."
         )
+    refuse_transposed_summary(columns)
     kind = request.layout or _guess(columns)
     if request.n and kind != "summary":
         raise columns.error("n= completes a summary, but this is not read as one. Leave it out.")

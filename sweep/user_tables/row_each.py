@@ -8,9 +8,16 @@ import numpy as np
 from rands_core.errors import InputError
 from sweep.user_tables.columns import Columns, count, first_rows, option
 from sweep.user_tables.layout import FEWEST, Layout
+from sweep.user_tables.settings import filled
 from sweep.user_tables.totals import refuse_aggregate_names
 from sweep.user_tables.wide import WHICH_WAY
-from sweep.user_tables.words import differ_in_measure, is_statistic, replication_of, tokens
+from sweep.user_tables.words import (
+    differ_in_measure,
+    is_aggregate,
+    is_statistic,
+    replication_of,
+    tokens,
+)
 
 
 def replication_sets(columns: Columns) -> dict[str, list[int]]:
@@ -28,12 +35,14 @@ def _sets(columns: Columns, stem: Callable[[str], str | None], fewest: int) -> d
 
 def _numbered(heading: str) -> str | None:
     rest, found = re.subn(r"\d+", "", heading, count=1)
-    return "_".join(tokens(rest)) if found and re.search(r"[^\W\d_]", rest) else None
+    return "_".join(tokens(rest)) if found else None
 
 
 def rows_layout(columns: Columns) -> Layout:
     request = columns.request
-    sets = replication_sets(columns) or _sets(columns, _numbered, FEWEST)
+    sets = replication_sets(columns)
+    if not (sets or all(map(str.isdigit, columns.table.names))):
+        sets = _sets(columns, _numbered, FEWEST)
     numbered = [i for found in sets.values() for i in found]
     given = (request.value and sets.get(request.value)) or columns.named(request.value)
     names = columns.name_columns([*numbered, *given], a_row_each=True)
@@ -51,11 +60,15 @@ def rows_layout(columns: Columns) -> Layout:
     return Layout("rows", outputs, names)
 
 
+def _sums_up(heading: str) -> bool:
+    words = tokens(heading)
+    return is_statistic(heading) or any(is_aggregate(word) or word == "rank" for word in words)
+
+
 def _describes_row(columns: Columns, i: int) -> bool:
     """Whether it is a label, a parameter or a statistic."""
-    words = tokens(columns.table.names[i])
-    sums_up = any(is_statistic(word) or word == "rank" for word in ("".join(words), *words))
-    return sums_up or columns.is_text(i) or columns.is_index(i) or columns.kind(i) == "parameter"
+    label = columns.is_text(i) or columns.is_index(i)
+    return label or columns.kind(i) == "parameter" or _sums_up(columns.table.names[i])
 
 
 def _check_rows_are_systems(columns: Columns, names: list[int], numbered: list[int]) -> None:
@@ -88,7 +101,7 @@ def _all_but(columns: Columns, names: list[int]) -> list[int]:
         for i in columns.kept
         if i not in names and not columns.is_index(i) and columns.kind(i) != "parameter"
     ]
-    if statistics := [i for i in found if is_statistic(columns.table.names[i])]:
+    if statistics := [i for i in found if _sums_up(columns.table.names[i])]:
         raise columns.error(
             f"column {columns.listed(statistics)} is no replication. Add "
             f"{columns.ignoring(*statistics)}, or rename it."
@@ -100,12 +113,26 @@ def _all_but(columns: Columns, names: list[int]) -> list[int]:
             f"{name_them}."
         )
     whole = [columns.is_whole(i) for i in found]
-    if found and whole[0] and not (names and any(whole[1:])):
+    if found and ((whole[0] and not (names and any(whole[1:]))) or _is_far(columns, found, 0)):
         raise columns.error(
             f"column '{columns.name(found[0])}' may be part of the systems' names. Add "
             f"{option('system', *columns.names([*names, found[0]]))}; or {name_them}."
         )
+    if found and _is_far(columns, found, -1):
+        raise columns.error(
+            f"column '{columns.name(found[-1])}' is far from the replications before it. Add "
+            f"{columns.ignoring(found[-1])}; or {name_them}."
+        )
     return found
+
+
+def _is_far(columns: Columns, found: list[int], end: int) -> bool:
+    """Whether the first or last column lies further from the rest than chance would put it."""
+    own = filled(columns, found[end])
+    rest = np.concatenate([[], *(filled(columns, i) for i in found if i != found[end])])
+    if len(own) < 2 or len(rest) < 2 * FEWEST:
+        return False
+    return bool(max(own.min() - rest.max(), rest.min() - own.max()) > np.ptp(rest) > 0)
 
 
 def check_one_row_each(columns: Columns, names: list[int], outputs: Collection[int]) -> None:

@@ -78,6 +78,11 @@ class _Statistics:
         own = self.find("n", self.roles[mean][1])
         return self.find("n", "") if own is None else own
 
+    def _has_shorter_twin(self, i: int) -> bool:
+        """'F1 std' belongs to 'F1', and not to 'F1 (all features)'."""
+        twins = self._found.get(self.roles[i], []) if not self.roles[i][0] else []
+        return any(len(self._columns.name(j)) < len(self._columns.name(i)) for j in twins)
+
     def means(self) -> list[int]:
         """The one that the user names, or that is headed just so, or all that have a spread."""
         columns, value = self._columns, self._columns.request.value
@@ -86,6 +91,7 @@ class _Statistics:
             for i, (role, _) in self.roles.items()
             if role == BOTH or (role not in _SPREADS and columns[i].is_numeric and self.spread(i))
         ]
+        found = [i for i in found if not self._has_shorter_twin(i)]
         if not value:
             return self._found.get(("mean", "")) or found
         by_output = [i for i in found if self.roles[i] == ("mean", plain(value))]
@@ -127,8 +133,8 @@ def summary_layout(columns: Columns) -> Layout:
         raise columns.error("it has no column 'mean'. A summary needs n, mean and sd.")
     mean, role = means[0], statistics.roles[means[0]][0]
     n = _given_n(columns, given) if given else None
-    counts = [] if n else columns.named(given) or [statistics.n(mean)]
-    roles = {"n": i for i in counts[:1] if i is not None}
+    counts = None if n else next(iter(columns.named(given)), statistics.n(mean))
+    roles = {} if counts is None else {"n": counts}
     roles |= {BOTH: mean} if role == BOTH else {"mean": mean, **statistics.spread(mean)}
     if (cost := statistics.find("cost", "")) is not None and cost != mean:
         roles["cost"] = cost

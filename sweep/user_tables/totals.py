@@ -9,10 +9,21 @@ from rands_core.errors import InputError
 from sweep.user_tables.cells import Table
 from sweep.user_tables.columns import Columns, count
 from sweep.user_tables.numbers import is_number, matches
-from sweep.user_tables.words import is_aggregate, is_statistic
+from sweep.user_tables.words import is_aggregate, is_statistic, plain
 
 _FOOT = 4  # rows at the end in which an unlabelled total is sought
 _MAY_BE_LABEL = r"(?i)^\PL*\pL\D{0,40}$|total|mean|average|[(\[]"  # spares Python most cells
+
+
+def refuse_transposed_summary(columns: Columns) -> None:
+    for column in columns.table.columns[:2]:
+        labels = column.cells[:3].to_pylist()
+        spread = {"sd", "std", "stdev", "stddev", "variance", "var"} & set(map(plain, labels))
+        if spread and len(set(labels)) == len(labels) > 1 and all(map(is_statistic, labels)):
+            raise InputError(
+                f"{columns.table.path} is a summary with the systems in columns. Give each system "
+                "a row, as describe().T does."
+            )
 
 
 def refuse_aggregate_names(columns: Columns, names: list[int]) -> None:
@@ -29,11 +40,6 @@ def refuse_labelled_totals(columns: Columns, names: list[int]) -> None:
     """Among replications. The label may be in any column, an ignored one too."""
     table, systems = columns.table, count(columns.groups(names))
     for i, column in enumerate(table.columns):
-        if column.cells[:3].to_pylist() == ["count", "mean", "std"]:
-            raise InputError(
-                f"{table.path} is a summary with the systems in columns. Give each system a row, "
-                "as describe().T does."
-            )
         # In a column of text, a label that keeps coming back is a name or a category.
         most = 2 if i in names else max(min(systems, len(table) // 3), 1)
         texts = column.cells.filter(np.isnan(column.values)) if column.is_numeric else column.levels

@@ -5,16 +5,23 @@ import re
 import numpy as np
 
 from rands_core.errors import InputError
+from sweep.user_tables import settings
 from sweep.user_tables.columns import Columns, option
 from sweep.user_tables.layout import FEWEST, Layout
 from sweep.user_tables.numbers import is_number
 from sweep.user_tables.totals import refuse_labelled_totals
-from sweep.user_tables.words import differ_in_measure, is_aggregate, measures, replication_of
+from sweep.user_tables.words import (
+    differ_in_measure,
+    is_aggregate,
+    is_mean_and_error,
+    measures,
+    replication_of,
+)
 
 WHICH_WAY = "layout=rows if each row is a system, or layout=wide if each column is"
 
 _DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}")
-_PATTERN = 6  # rows from which a regular column is no chance
+_NAME_THEM = "To compare columns after all, name them: 'value=[COLUMN, COLUMN]'."
 
 
 def labels_rows(columns: Columns, i: int) -> bool:
@@ -33,8 +40,7 @@ def wide_layout(columns: Columns) -> Layout:
         for i in set(index) - set(given):
             _check_labels(columns, i, systems)
         _check_headings(columns, systems)
-        for i in systems:
-            _check_is_no_setting(columns, i, systems)
+        _check_settings(columns, systems)
         _check_measures(columns, systems)
     for i in sorted(set(columns.kept) - {*systems, *index}):
         _check_does_not_split(columns, i, systems)
@@ -64,7 +70,7 @@ def _check_does_not_split(columns: Columns, i: int, systems: list[int]) -> None:
     _check_is_no_clock(columns, i)
     sizes = np.bincount(columns[i].codes)
     grouped = len(sizes) > 1 and np.sort(sizes)[-2] > 1
-    if grouped and (columns.is_text(i) or _is_planned(columns, i, systems)):
+    if grouped and (columns.is_text(i) or settings.is_planned(columns, i, systems)):
         keep = option(f"where.{columns.name(i)}", columns[i].levels[np.argmax(sizes)].as_py())
         fix = f"Add {keep} to keep one" if sizes.max() >= FEWEST else "Give each more replications"
         raise columns.error(f"column '{columns.name(i)}' splits the rows into groups. {fix}.")
@@ -76,84 +82,51 @@ def _check_headings(columns: Columns, systems: list[int]) -> None:
             f"column {columns.listed(found)} is no system. Add {columns.ignoring(*found)}, or "
             "rename it."
         )
+    if is_mean_and_error(columns.names(systems)):
+        raise columns.error(
+            f"the columns {columns.listed(systems)} seem to be a summary, which needs n, mean and "
+            f"sd under those names. {_NAME_THEM}"
+        )
 
 
 def _check_measures(columns: Columns, systems: list[int]) -> None:
     named = [i for i in systems if measures(columns.name(i))]
     others = sorted(set(systems) - set(named))
-    apart = others and any(_lies_apart(columns, i, others) for i in named)
+    apart = others and any(settings.lies_apart(columns, i, others) for i in named)
     if apart or differ_in_measure(columns.names(systems)):
         raise columns.error(
             f"the columns {columns.listed(systems)} seem to be different measures, not systems. "
-            "Add system=COLUMN and value=COLUMN; or name those to compare, as "
-            "'value=[COLUMN, COLUMN]'."
+            f"Add system=COLUMN and value=COLUMN if a column names the systems. {_NAME_THEM}"
         )
 
 
 def _check_is_no_clock(columns: Columns, i: int) -> None:
-    if columns.kind(i) == "step" and len(x := _filled(columns, i)) > 2 and np.all(np.diff(x) > 0):
+    if settings.is_clock(columns, i):
         raise columns.error(
             f"column '{columns.name(i)}' counts time, and the steps of one run are no independent "
             "replications. Give a row for each run."
         )
 
 
-def _check_is_no_setting(columns: Columns, i: int, systems: list[int]) -> None:
-    name, kind, values = columns.name(i), columns.kind(i), _filled(columns, i)
-    steps = np.diff(values)
-    counts = len(values) > 2 and columns.is_whole(i) and np.all(steps == 1)
-    even = i == systems[0] and len(values) >= _PATTERN and np.allclose(steps, steps[0], 1e-9, 0)
-    _check_is_no_clock(columns, i)
-    if counts or (even and steps[0] > 0):
-        raise _may_be_no_output(
-            columns, i, f"{columns.ignoring(i)} if it numbers independent replications"
-        )
-    if _is_factor(columns, i, systems):
-        fix = f"{option('system', name)} and value=COLUMN if it names the systems"
+def _check_settings(columns: Columns, systems: list[int]) -> None:
+    factors = [i for i in systems if settings.is_factor(columns, i, systems)]
+    for i in list(filter(columns.varies, factors))[:1]:
+        fix = f"Add {option('system', columns.name(i))} and value=COLUMN if it names the systems"
         raise _may_be_no_output(columns, i, fix)
-    if kind == "parameter" or (kind == "step" and len(name) > 1):
-        later = [j for j in systems if _is_factor(columns, j, systems)]
-        system = option("system", columns.name(later[0])) if later else "system=COLUMN"
-        raise _may_be_no_output(columns, i, f"{system} and value=COLUMN")
+    for i in systems:
+        _check_is_no_clock(columns, i)
+        if settings.is_counter(columns, i):
+            fix = f"Add {columns.ignoring(i)} if it numbers independent replications"
+            raise _may_be_no_output(columns, i, fix)
+        if i in factors:
+            raise _may_be_no_output(columns, i, f"Add {columns.ignoring(i)} if it is a constant")
+        kind = columns.kind(i) if len(columns.name(i)) > 1 else None  # T may be a system
+        if kind in ("parameter", "step") or settings.is_swept(columns, i, systems):
+            fix = "If it is a setting, give each of its values several rows, or n, mean and sd"
+            raise _may_be_no_output(columns, i, fix)
 
 
 def _may_be_no_output(columns: Columns, i: int, fix: str) -> InputError:
     return columns.error(
-        f"column '{columns.name(i)}' may not be a system's outputs. Add {fix}. To compare columns "
-        "after all, name them: 'value=[COLUMN, COLUMN]'."
+        f"column '{columns.name(i)}' may not be a system's outputs. {fix}. {_NAME_THEM}"
     )
-
-
-def _filled(columns: Columns, i: int) -> np.ndarray:
-    values = columns[i].values
-    return values[np.isfinite(values)]
-
-
-def _lies_apart(columns: Columns, i: int, others: list[int]) -> bool:
-    own, rest = _filled(columns, i), (_filled(columns, j) for j in others if j != i)
-    return bool(len(own)) and all(
-        x.min() > own.max() or x.max() < own.min() for x in rest if len(x)
-    )
-
-
-def _is_factor(columns: Columns, i: int, systems: list[int]) -> bool:
-    """Whether its few values recur as an experiment's settings do."""
-    values = _filled(columns, i)
-    if not len(values) or 2 * len(np.unique(values)) > len(values):
-        return False
-    if columns.is_whole(i) and (columns.headed("value") or not all(map(columns.is_whole, systems))):
-        return True
-    alike = (np.isin(_filled(columns, j), values).all() for j in systems)  # as 0 and 1 are
-    return _is_planned(columns, i, systems) and not all(alike)
-
-
-def _is_planned(columns: Columns, i: int, systems: list[int]) -> bool:
-    values = _filled(columns, i)
-    levels, sizes = np.unique(values, return_counts=True)
-    if len(values) < _PATTERN or len(levels) < 2 or sizes.min() < 2:
-        return False
-    in_blocks = np.count_nonzero(np.diff(values)) + 1 == len(levels)
-    in_turn = np.array_equal(values[len(levels) :], values[: -len(levels)])
-    if np.ptp(sizes) == 0 and (in_blocks or in_turn):
-        return True
-    return bool(in_blocks or np.ptp(sizes) <= 1) and _lies_apart(columns, i, systems)

@@ -88,3 +88,11 @@ def differ_in_measure(headings: list[str]) -> bool:
     named = set(map(measures, headings))
     bare = any(_MEASURES.fullmatch(plain(each)) for each in headings)
     return len(named if bare else named - {frozenset()}) > 1
+
+
+def is_mean_and_error(headings: list[str]) -> bool:
+    """Whether one is headed as a mean, and another as its spread or its interval."""
+    words = [" ".join(tokens(each)) for each in headings]
+    means = {each for each in words if re.search(r"\b(mean|avg|average)\b", each)}
+    spread = r"\b(sd|std|stdd?ev|sem?|err(or)?|ci\d*|half ?width|hw|lower|upper|conf\w*)\b"
+    return bool(means) and any(re.search(spread, each) for each in set(words) - means)

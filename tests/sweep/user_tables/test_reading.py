@@ -61,6 +61,7 @@ FORMS = {
     "title with a comma": lambda text: "Pilot runs, second try\n\n" + text,
     "title and decimal commas": lambda text: "Pilot runs, 2024\n" + european(text),
     "a tool's preamble": lambda text: "Sim 2.1\nx0,x1,y0,y1,z0,z1\n-8,8,-8,8,0,1\n" + text,
+    "settings above": lambda text: "[meta]\nruns,4\nx,1,of,2,and,3\n[data]\n" + text,
     "every cell quoted": lambda text: '"' + text.replace(",", '","').replace("\n", '"\n"')[:-1],
     "excel's hint": lambda text: "sep=;\n" + european(text),
     "comments": lambda text: "# made by sim\n# " + text + "# end\n",

@@ -141,6 +141,12 @@ OFFERS = {
     ),
     "a further column in rows": (ROWS.assign(x=[1.5, 2.5]), [], {"ignore=x": right(PLAIN)}),
     "statistics in rows": (DAYS.assign(max=99.5), ["layout=rows"], {"ignore=max": right(PLAIN)}),
+    "a further output in rows": (
+        DAYS.assign(watts=[311.5, 290.5]),
+        ["layout=rows"],
+        {"ignore=watts": right(PLAIN)},
+    ),
+    "a constant": (WIDE.assign(customers=500), [], {"ignore=customers": right(PLAIN)}),
     "a factor in rows": (
         ROWS_TWO,
         ["layout=rows"],
@@ -198,6 +204,10 @@ def test_the_options_that_the_user_completes(save):
         (WIDE.assign(epoch=RUNS), "column 'epoch' counts time"),
         (WIDE.set_axis(["accuracy", "loss"], axis=1), "different measures"),
         (WIDE.assign(val_acc=[0.9, 0.8, 0.85, 0.7]), "different measures"),
+        (WIDE.assign(depth=[3, 17, 9, 12]), "column 'depth' may not be"),
+        (pd.DataFrame({"penalty": [0.01, 0.1, 1, 10]}).join(WIDE), "column 'penalty' may not be"),
+        (WIDE.set_axis(["avg_queue", "half_width"], axis=1), "seem to be a summary"),
+        (PLAIN.groupby("policy").value.agg(["mean", "std", "count"]).T.reset_index(), "in columns"),
         (pd.DataFrame({"model": POLICY, "acc": 0.9, "f1": 0.8, "auc": 0.7}), "too few rows"),
         (PLAIN.assign(rep=[1, 2, 3, 4, 1, 2, 3, None]), "line 9 has no 'rep'"),
     ],
