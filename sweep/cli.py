@@ -36,8 +36,8 @@ Keys of a run:
   grid.KEY=VALUE         replace a key of the grid: grid.macroreps=1e4 'grid.k=[2,5]'
   common.KEY=VALUE       replace a value that grids share: common.macroreps=1e4
   KEY=A,B or range(A,B)  sweep a key, with or without -m: grid.k=2,5 'seed=range(3)'
-  cluster.cpus=N         CPUs of the local Ray (all)
-  cluster.address=auto   join a Ray cluster instead: auto or host:port
+  cluster.cpus=N         the most CPUs to use, and to ask an autoscaler for (all)
+  cluster.address=auto   join a cluster: auto or host:port (a local Ray, or the Ray job's cluster)
   cluster.wait=120       seconds to wait when the cluster has no usable node
   cluster.timeout=600    seconds to wait when no task finishes
   --config-dir DIR       look for grids in DIR/grid first
