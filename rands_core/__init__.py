@@ -31,12 +31,12 @@ __all__ = [
 ]
 
 _MODULES = {
-    **dict.fromkeys(("InputError", "OutputError", "RuleError"), "errors"),
-    **dict.fromkeys(("exact_eoc", "exact_pcs"), "selection.exact_posterior"),
-    "Result": "selection.result",
-    **dict.fromkeys(("Run", "Selection"), "selection.ask_tell"),
-    "rinott_constant": "allocations.rinott",
-    "select_best": "selection.one_call",
+    **dict.fromkeys(("InputError", "OutputError", "RuleError"), ".errors"),
+    **dict.fromkeys(("exact_eoc", "exact_pcs"), ".selection.exact_posterior"),
+    "Result": ".selection.result",
+    **dict.fromkeys(("Run", "Selection"), ".selection.ask_tell"),
+    "rinott_constant": ".allocations.rinott",
+    "select_best": ".selection.one_call",
 }
 
 # Numba takes half a second, which `--help` should not wait for.

@@ -12,13 +12,24 @@ if TYPE_CHECKING:
     from sweep.analysis.loading import load_curves
     from sweep.analysis.reach import samples_to_reach
     from sweep.report.figures import plot_efficiency, plot_target
+    from sweep.running.from_python import run
+    from workers.executor import RayExecutor
 
-__all__ = ["load_curves", "plot_efficiency", "plot_target", "samples_to_reach"]
+__all__ = [
+    "RayExecutor",
+    "load_curves",
+    "plot_efficiency",
+    "plot_target",
+    "run",
+    "samples_to_reach",
+]
 
 _MODULES = {
-    "load_curves": "analysis.loading",
-    "samples_to_reach": "analysis.reach",
-    **dict.fromkeys(("plot_efficiency", "plot_target"), "report.figures"),
+    "RayExecutor": "workers.executor",
+    "run": ".running.from_python",
+    "load_curves": ".analysis.loading",
+    "samples_to_reach": ".analysis.reach",
+    **dict.fromkeys(("plot_efficiency", "plot_target"), ".report.figures"),
 }
 
 # So that the command line starts quickly.

@@ -1,7 +1,6 @@
 """The manual hangs together, and its tutorial on sweeps runs. test_doctests.py has the rest."""
 
 import re
-import shlex
 from pathlib import Path
 
 import pytest

@@ -6,11 +6,11 @@ from typing import Any
 
 
 def on_first_use(package: str, modules: Mapping[str, str]) -> Callable[[str], Any]:
-    """A `__getattr__` for the package. `modules` says which of its modules holds each name."""
+    """A `__getattr__` for the package. `modules` says where each name is, as an import would."""
 
     def load(name: str) -> Any:
         if name not in modules:
             raise AttributeError(f"module '{package}' has no attribute '{name}'")
-        return getattr(importlib.import_module(f"{package}.{modules[name]}"), name)
+        return getattr(importlib.import_module(modules[name], package), name)
 
     return load

@@ -37,10 +37,10 @@ __all__ = [
 ]
 
 _MODULES = {
-    **dict.fromkeys(("Generation", "best_error_probability", "decide_generation"), "generation"),
-    **dict.fromkeys(("ExponentialRanking", "LinearRanking", "RandomSelection"), "operators"),
-    **dict.fromkeys(("StochasticTournament", "Tournament", "Truncation"), "operators"),
-    "Individual": "replacement",
+    **dict.fromkeys(("Generation", "best_error_probability", "decide_generation"), ".generation"),
+    **dict.fromkeys(("ExponentialRanking", "LinearRanking", "RandomSelection"), ".operators"),
+    **dict.fromkeys(("StochasticTournament", "Tournament", "Truncation"), ".operators"),
+    "Individual": ".replacement",
 }
 
 # Listing the goals should not load the library calls.

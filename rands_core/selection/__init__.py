@@ -3,4 +3,4 @@
 from rands_core.basics.lazy_names import on_first_use
 
 # The names that pickles of release 0.1 look for here.
-__getattr__ = on_first_use(__name__, dict.fromkeys(("Selection", "_replay"), "ask_tell"))
+__getattr__ = on_first_use(__name__, dict.fromkeys(("Selection", "_replay"), ".ask_tell"))

@@ -13,7 +13,8 @@ from rands_core.registry.combination import Rules
 if TYPE_CHECKING:
     from rands_core.selection.stages import Stages
 
-_MOST_OUTPUTS = 1_000_000  # looking at more would take longer than the selection
+_LOOKED_AT = 200  # systems, and
+_MOST_OUTPUTS = 1_000_000  # outputs: more would take longer than the selection, and add nothing
 _SURE = 3.3  # standard errors of skewness: normal outputs pass it once in a thousand times
 _COCHRAN = 25  # a mean is near normal after this many outputs times their squared skewness
 _RARE, _ENOUGH_EVENTS = 0.15, 5
@@ -50,17 +51,23 @@ def about(stages: "Stages", reason: str | None) -> tuple[str, ...]:
             f"{len(stages.dropped)} of {stages.k} designs failed and were dropped, so the choice "
             "is among the others only. The result's `dropped` says why."
         )
-    if 0 < len(stages.history) <= _MOST_OUTPUTS and len(stages.systems) > 1:
-        samples = [np.array(each) for each in stages.history.samples(stages.k) if len(each) > 2]
-        varied = [each for each in samples if each.min() < each.max()]
-        if varied:
-            paired = stages.options.keywords["common_random_numbers"]
-            found.append(_rare(samples, varied) or _skewed(samples, varied, paired) or "")
-        elif len(samples) == len(stages.systems):
-            found.append(_constant(stages))
-    elif not stages.stepper.state.var.any() and len(stages.history):
-        found.append(_constant(stages))
+    if len(stages.history) and len(stages.systems) > 1:
+        found.append(_about_outputs(stages) or "")
     return tuple(filter(None, found))
+
+
+def _about_outputs(stages: "Stages") -> str | None:
+    state, history, step = stages.stepper.state, stages.history, -(-stages.k // _LOOKED_AT)
+    if not state.moments.squares.any():
+        return _constant(stages)
+    if not history.whole or len(history) > step * _MOST_OUTPUTS:
+        return None
+    samples = [np.array(each) for each in history.samples(stages.k, step) if len(each) > 2]
+    if not (varied := [each for each in samples if each.min() < each.max()]):
+        # A prior or a summary has given the sums their spread, or a system not looked at.
+        return _constant(stages) if len(samples) == len(stages.systems) else None
+    paired = stages.options.keywords["common_random_numbers"]
+    return _rare(samples, varied) or _skewed(samples, varied, paired)
 
 
 def _constant(stages: "Stages") -> str:

@@ -37,6 +37,17 @@ class History:
         return self._outputs
 
     def __iter__(self) -> Iterator[Event]:
+        return self._events(1)
+
+    def samples(self, k: int, step: int = 1) -> list[list[float]]:
+        """The outputs of systems 0, step, 2·step, ..."""
+        found: list[list[float]] = [[] for _ in range(0, k, step)]
+        for event in self._events(step):
+            if len(event) == 2 and event[0] % step == 0:
+                found[event[0] // step].append(event[1])
+        return found
+
+    def _events(self, step: int) -> Iterator[Event]:
         if not self.whole:
             raise InputError(
                 f"A selection keeps its outputs only up to {MAX_KEPT:,}. To save more, give "
@@ -44,16 +55,10 @@ class History:
             )
         for entry in self._entries:
             if isinstance(entry, tuple):
-                yield from map(list, zip(entry[0].tolist(), entry[1].tolist(), strict=True))
+                systems, outputs = (each[entry[0] % step == 0].tolist() for each in entry)
+                yield from map(list, zip(systems, outputs, strict=True))
             else:
                 yield entry
-
-    def samples(self, k: int) -> list[list[float]]:
-        found: list[list[float]] = [[] for _ in range(k)]
-        for event in self:
-            if len(event) == 2:
-                found[event[0]].append(event[1])
-        return found
 
     def _add(self, entry: Event | tuple[NDArray, NDArray]) -> None:
         self.stale = bool(entry)

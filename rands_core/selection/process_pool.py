@@ -1,5 +1,6 @@
 """Local worker processes that start in a moment, and can be killed one at a time."""
 
+import contextlib
 import os
 import pickle
 import socket
@@ -65,8 +66,10 @@ class ProcessPool:
 
     def shutdown(self) -> None:
         """Kill all workers."""
-        self._channel.close()
+        with contextlib.suppress(OSError):  # a close alone is not felt if this process has forked
+            self._channel.shutdown(socket.SHUT_RDWR)
         self._threads.shutdown(cancel_futures=True)
+        self._channel.close()
         self._server.wait()
 
     def _call(self, arguments: bytes, worker: list[int]) -> Any:

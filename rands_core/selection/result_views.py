@@ -125,5 +125,5 @@ def plot(result: "Result", ax: Any) -> Any:
     shown = f", for the first {len(rows)} of {kept:,} designs" if kept > len(rows) else ""
     ax.set_xlabel(f"Mean output with its 95% interval{shown}")
     ax.set_title(evidence_text(result) if kept > 1 else "", fontsize="medium")
-    ax.legend(frameon=False)
+    ax.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
     return ax

@@ -20,14 +20,18 @@ import numpy as np
 
 def serve(descriptor: int) -> None:
     """Until the user's process closes the socket or dies. Then no worker is left."""
-    control = Connection(descriptor)
+    with contextlib.suppress(ConnectionError):
+        _serve(Connection(descriptor))
+
+
+def _serve(control: Connection) -> None:
     try:
         function = pickle.loads(control.recv_bytes())
     except BaseException as error:
         control.send(f"{type(error).__name__}: {error}")
         return
     control.send(None)
-    channel, workers = socket.socket(fileno=os.dup(descriptor)), []
+    channel, workers = socket.socket(fileno=os.dup(control.fileno())), []
     try:
         while sockets := socket.recv_fds(channel, 1, 1)[1]:
             # No worker is reaped, so its number cannot pass to a stranger before it is killed.
