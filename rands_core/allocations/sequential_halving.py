@@ -6,36 +6,38 @@ in the paper, a round is judged on its own samples; with `halving_reuse`, on all
 
 import math
 
-from rands_core.plugin import REQUESTED, State, allocation, beats, eliminate, request
+from rands_core.allocations.heap import list_survivors, sort
+from rands_core.allocations.rounds import begin_round, cost_of, round_mean
+from rands_core.engine.ranking import eliminate
+from rands_core.engine.requests import REQUESTED, request
+from rands_core.engine.state import State
+from rands_core.registry.declaration import define
 
 
-@allocation(needs_budget=True, bayesian=False, memory=lambda k: 2 * k)
+@define(
+    "allocation",
+    needs_budget=True,
+    bayesian=False,
+    keeps_pairs=True,
+    scales=True,
+    memory=lambda settings: 3 * settings["k"],
+)
 def sequential_halving(state: State, halving_reuse: bool = False) -> int:
     """Sequential halving: sample the survivors alike, drop the worse half, and repeat."""
-    k, score = state.k, state.scores
-    count_before, mean_before = state.memory[:k], state.memory[k : 2 * k]
+    marks, room, score = state.memory[: 2 * state.k], state.memory[2 * state.k :], state.scores[:]
     first_round = state.stage == 1
     while True:
         if not first_round:
             for i in state.survivors:
-                fresh = state.count[i] - count_before[i]
-                score[i] = state.mean[i]
-                if fresh and not halving_reuse:
-                    score[i] += (state.mean[i] - mean_before[i]) * count_before[i] / fresh
-                count_before[i], mean_before[i] = state.count[i], state.mean[i]
-            for _ in range(len(state.survivors) // 2):
-                worst = state.survivors[0]
-                for i in state.survivors:
-                    if score[i] < score[worst] or (
-                        score[i] == score[worst] and beats(state, worst, i)
-                    ):
-                        worst = i
-                eliminate(state, worst)
+                score[i] = state.mean[i] if halving_reuse else round_mean(state, marks, i)
+                begin_round(state, marks, i)
+            ranked = list_survivors(state, room)
+            sort(state, score, ranked)
+            for worst in ranked[: len(ranked) // 2]:
+                eliminate(state, int(worst))
         if len(state.survivors) == 1:
             return REQUESTED
-        cost = 0.0
-        for i in state.survivors:
-            cost += state.cost[i]
+        cost = cost_of(state, list_survivors(state, room))
         rounds = math.ceil(math.log2(len(state.survivors)) - 1e-9)
         counted = state.spent if first_round else 0.0
         each = int(((state.budget - state.spent + counted) / rounds - counted) / cost + 1e-9)
