@@ -9,7 +9,7 @@ With `efg_seeding` it is EFG+. That share only ranks the systems, into G groups 
 
 from typing import Annotated
 
-import numpy as np
+from numba import int64
 
 from rands_core.allocations.heap import Floats, heapify, list_survivors, outranks, sift, sort
 from rands_core.allocations.rounds import begin_round, cost_of, round_mean
@@ -97,7 +97,7 @@ def efg(
         score[int(leader)] = round_mean(state, marks, int(leader))
         if outranks(state, score, others[0], leader):
             leaders[place], others[0] = others[0], leader
-            sift(state, score, others, np.int64(0), len(others))
+            sift(state, score, others, int64(0), len(others))
         request(state, int(leaders[place]), 1)
     if state.plan.size == 0:
         best = 0

@@ -1,6 +1,7 @@
 """Putting many systems in order, within a rule's memory, where indices are floats."""
 
 import numpy as np
+from numba import int64
 from numpy.typing import NDArray
 
 from rands_core.engine.ranking import beats
@@ -46,7 +47,7 @@ def sort(state: State, score: Floats, systems: Floats) -> None:
     heapify(state, score, systems)
     for size in range(len(systems) - 1, 0, -1):
         systems[0], systems[size] = systems[size], systems[0]
-        sift(state, score, systems, np.int64(0), size)  # a literal would compile it again
+        sift(state, score, systems, int64(0), size)  # a literal would compile it again
 
 
 @kernel
