@@ -39,5 +39,5 @@ parts:
         tau: 10
   # A small gap, where repeated looks do the most harm.
   - {problem: sc, k: 2, delta: 0.1, allocation: [eb_tci, iz_free, t_race], macroreps: 2000}
-  # Common random numbers, which only the races can use.
+  # Common random numbers, from which only the races gain.
   - {problem: sc, k: 10, delta: 0.5, correlation: 0.8, allocation: [eb_tci, iz_free, t_race], macroreps: 2000}

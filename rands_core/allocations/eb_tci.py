@@ -1,7 +1,7 @@
 """EB-TCI (Jourdan, Degenne, Baudry, de Heide and Kaufmann 2022).
 
 Z is the likelihood ratio that `glr` stops on. With unknown variances it distrusts a small sample,
-so an unlucky start does not starve a system, as it can with the sample variances plugged in.
+so an unlucky start starves a system less often than with the sample variances plugged in.
 """
 
 import math
