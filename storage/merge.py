@@ -5,9 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
-from storage import shard
+from storage import group_sums, shard
 from storage.errors import Damaged
 from storage.folder import Folder
 from storage.index import Changed, Index
@@ -17,7 +18,10 @@ Columns = dict[str, NDArray]
 
 
 def merge(folder: Folder, index: Index, wanted: Iterable[Wanted]) -> Columns:
-    """The sums and `macroreps` for each threshold of each curve, in the order given."""
+    """The sums and `macroreps` for each threshold of each curve, in the order given.
+
+    Blocks of format 1 add nothing to `groups`, and make the control variates' squares NaN.
+    """
     # By shard: a row, positions in its lists, the curve's first output row, positions from there.
     plans = defaultdict(list)
     counts: list[NDArray] = [np.zeros(0, np.int64)]
@@ -34,20 +38,16 @@ def merge(folder: Folder, index: Index, wanted: Iterable[Wanted]) -> Columns:
         first += len(thresholds)
 
     totals = {name: np.zeros(first, kind.to_pandas_dtype()) for name, kind in shard.SUMS.items()}
+    totals |= {name: np.zeros(first) for name in shard.SQUARES_CV}
+    totals["groups"] = np.zeros((first, group_sums.GROUPS, 1 + len(group_sums.QUANTITIES)))
     for number, plan in plans.items():
         name = index.shards[number]
         try:
-            table = shard.decode(name, folder.read(name) or b"", list(shard.SUMS))
+            table = shard.decode(name, folder.read(name) or b"", [*shard.SUMS, *shard.SINCE_2])
         except Damaged:
             raise Changed(name) from None
-        rows, taken, firsts, placed = zip(*plan, strict=True)
-        lengths = [len(each) for each in taken]
-        lists = {column: table[column].combine_chunks() for column in shard.SUMS}
-        starts = lists["n"].offsets.to_numpy()[list(rows)]
-        source = np.repeat(starts, lengths) + np.concatenate(taken)
-        target = np.repeat(firsts, lengths) + np.concatenate(placed)
-        _add(totals, target, {c: values.values.to_numpy()[source] for c, values in lists.items()})
-    merged = {name: totals[name] for name in shard.COUNTS}
+        _add_shard(totals, table, *zip(*plan, strict=True))
+    merged = {name: totals[name] for name in (*shard.COUNTS, *shard.SQUARES_CV, "groups")}
     merged |= {name: totals[name] + totals[f"{name}_residual"] for name in shard.REALS}
     return merged | {"macroreps": np.concatenate(counts)}
 
@@ -60,15 +60,47 @@ def _positions(stored: bytes, values: tuple[float, ...]) -> NDArray:
     return np.searchsorted(np.frombuffer(stored), values)
 
 
+def _add_shard(
+    totals: Columns,
+    table: pa.Table,
+    rows: Sequence[int],
+    taken: Sequence[NDArray],
+    firsts: Sequence[int],
+    placed: Sequence[NDArray],
+) -> None:
+    lengths, positions = [len(each) for each in taken], np.concatenate(taken)
+    starts = table["n"].combine_chunks().offsets.to_numpy()[list(rows)]
+    source = np.repeat(starts, lengths) + positions
+    target = np.repeat(firsts, lengths) + np.concatenate(placed)
+
+    def values(name: str) -> NDArray:
+        return table[name].combine_chunks().values.to_numpy()[source]
+
+    _add(totals, target, {name: values(name) for name in shard.SUMS})
+    grouped = shard.SINCE_2.keys() <= set(table.column_names)
+    for name in shard.SQUARES_CV:
+        np.add.at(totals[name], target, values(name) if grouped else np.nan)
+    owner, groups = np.repeat(np.arange(len(rows)), lengths), totals["groups"]
+    for places, used, sums in group_sums.unpack(table, np.array(rows)) if grouped else ():
+        mine = np.flatnonzero(np.isin(owner, places))
+        for chosen in _rounds(target[mine]):
+            at = mine[chosen]
+            found = sums[np.searchsorted(places, owner[at]), positions[at]]
+            groups[target[at, None], used] += found  # exact, so in any order
+
+
+def _rounds(target: NDArray) -> list[NDArray]:
+    """Positions in `target`, in rounds within which no target repeats."""
+    order = np.argsort(target, kind="stable")
+    repeat = np.arange(len(order)) - np.searchsorted(target[order], target[order])
+    return np.split(order[np.argsort(repeat, kind="stable")], np.cumsum(np.bincount(repeat))[:-1])
+
+
 def _add(totals: Columns, target: NDArray, values: Columns) -> None:
     """totals[target] += values, keeping each rounding error so that the order does not matter."""
     for name in shard.COUNTS:
         np.add.at(totals[name], target, values[name])
-    # In rounds, within which no target repeats.
-    order = np.argsort(target, kind="stable")
-    repeat = np.arange(len(order)) - np.searchsorted(target[order], target[order])
-    rounds = np.split(order[np.argsort(repeat, kind="stable")], np.cumsum(np.bincount(repeat))[:-1])
-    for chosen in rounds:
+    for chosen in _rounds(target):
         at = target[chosen]
         for name in shard.REALS:
             total, value = totals[name][at], values[name][chosen]

@@ -3,21 +3,26 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
+from storage import group_sums
 from storage.errors import BadLocation, Damaged
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SUBFOLDER = "shards"
 COUNTS = ("n", "incorrect", "bad", "censored")
 REALS = ("n_squared", "cost", "loss", "loss_squared")  # each with a `_residual`
 SUMS = {name: pa.int64() for name in COUNTS} | {
     name + suffix: pa.float64() for name in REALS for suffix in ("", "_residual")
 }
+SQUARES_CV = ("incorrect_cv_squared", "loss_cv_squared")
+SINCE_2 = dict.fromkeys(SQUARES_CV, pa.float64()) | group_sums.COLUMNS
+_LISTS = {"threshold": pa.float64(), **SUMS, **SINCE_2}
 _SINGLE = {
     "curve": pa.string(),
     "identity": pa.string(),
@@ -27,8 +32,11 @@ _SINGLE = {
     "cpu_seconds": pa.float64(),
     "code": pa.string(),
 }
+# These compress best with their first bytes together, then their second bytes, and so on.
+_SPLIT = {*(name for name, kind in _LISTS.items() if kind == pa.float64()), "group_steps"}
+_SPLIT -= {"threshold", "group_unit"}
 SCHEMA = pa.schema(
-    [*_SINGLE.items(), *((k, pa.list_(v)) for k, v in {"threshold": pa.float64(), **SUMS}.items())],
+    [*_SINGLE.items(), *((k, pa.list_(v)) for k, v in _LISTS.items())],
     metadata={"rands.format": str(FORMAT_VERSION)},
 )
 
@@ -45,23 +53,25 @@ class Record:
     cpu_seconds: float
     code: str
     threshold: Sequence[float]
-    sums: NDArray[np.void]  # an element for each threshold, with the fields in SUMS
+    sums: NDArray[np.void]  # an element for each threshold, with SUMS, SQUARES_CV and `groups`
 
 
 def to_table(records: Sequence[Record]) -> pa.Table:
     offsets = pa.array(np.cumsum([0] + [len(r.threshold) for r in records]), pa.int32())
     sums = np.concatenate([r.sums for r in records])
-    flat = [np.concatenate([r.threshold for r in records]), *(sums[name] for name in SUMS)]
+    flat = [np.concatenate([r.threshold for r in records])]
+    flat += [sums[name] for name in (*SUMS, *SQUARES_CV)]
     columns = [
         pa.array([getattr(r, name) for r in records], kind) for name, kind in _SINGLE.items()
     ]
     columns += [pa.ListArray.from_arrays(offsets, pa.array(values)) for values in flat]
+    columns += group_sums.pack([r.sums["groups"] for r in records])
     return pa.Table.from_arrays(columns, schema=SCHEMA)
 
 
-def to_parquet(table: pa.Table) -> bytes:
+def to_parquet(table: pa.Table, **options: Any) -> bytes:
     sink = pa.BufferOutputStream()
-    pq.write_table(table, sink, compression="zstd", write_page_checksum=True)
+    pq.write_table(table, sink, compression="zstd", write_page_checksum=True, **options)
     return sink.getvalue().to_pybytes()
 
 
@@ -73,7 +83,7 @@ def from_parquet(data: bytes, columns: Sequence[str] | None = None) -> pa.Table:
         raise Damaged(str(error)) from None
 
 
-def check_format(name: str, table: pa.Table) -> None:
+def check_format(name: str, table: pa.Table) -> int:
     version = (table.schema.metadata or {}).get(b"rands.format", b"")
     if not version.isdigit():
         raise Damaged("it is not a file of this program's")
@@ -82,6 +92,7 @@ def check_format(name: str, table: pa.Table) -> None:
             f"{name} has format version {int(version)}, and this release reads up to "
             f"{FORMAT_VERSION}. Upgrade rands-testbed."
         )
+    return int(version)
 
 
 def _digest(data: bytes) -> str:
@@ -90,7 +101,13 @@ def _digest(data: bytes) -> str:
 
 def encode(table: pa.Table) -> tuple[str, bytes]:
     """A shard's name and contents. The name is a hash, so it also covers Parquet's footer."""
-    data = to_parquet(table)
+    split = [name for name in table.column_names if name in _SPLIT]
+    data = to_parquet(
+        table,
+        use_dictionary=["threshold.list.element"],
+        use_byte_stream_split=[f"{name}.list.element" for name in split],
+        write_statistics=False,
+    )
     return f"{SUBFOLDER}/{_digest(data)}.parquet", data
 
 
@@ -100,11 +117,14 @@ def is_shard(name: str) -> bool:
 
 
 def decode(name: str, data: bytes, columns: Sequence[str]) -> pa.Table:
-    """Some columns of a shard. Its name may have more than the hash, as a copy's often has."""
+    """Those of these columns that the shard's format has.
+
+    Its name may have more than the hash, as a copy's often has.
+    """
     if _digest(data) not in name.rpartition("/")[2]:
         raise Damaged("its contents do not match the checksum in its name")
     table = from_parquet(data, columns)
-    check_format(name, table)
-    if not set(columns) <= set(table.column_names):
+    later = SINCE_2 if check_format(name, table) < 2 else {}
+    if not set(columns) <= {*table.column_names, *later}:
         raise Damaged("it lacks some of a shard's columns")
     return table

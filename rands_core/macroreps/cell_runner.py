@@ -12,6 +12,8 @@ from rands_core.errors import RuleError
 from rands_core.jit.compile import compile_once
 from rands_core.macroreps import sampling_loop as loop
 from rands_core.macroreps.cells import Cell, Curve
+from rands_core.macroreps.control_variates import new_posterior
+from rands_core.macroreps.sight import sees_true_means
 from rands_core.macroreps.tally import TALLY, Tally
 from rands_core.registry.assembly import build_procedure, build_state
 from rands_core.registry.binding import Binder, compiled, describe
@@ -28,6 +30,15 @@ Watched = tuple[Rules, Curve, int]  # with the first of the curve's rows in the 
 @functools.cache
 def _compile_loop() -> None:
     compile_once(loop.run, (loop.Trial._numba_type_, numba.int64, numba.int64, numba.int64))
+
+
+def _conjugate_prior(rules: Rules, settings: Settings) -> tuple[float, ...]:
+    """η and α, if the problem is one for the control variates."""
+    assert rules.problem
+    built_in = not (rules.problem.source or rules.goal.source)
+    if built_in and (rules.problem.name, rules.goal.name) == ("rpi1", "best"):
+        return () if settings["correlation"] else (settings["eta"], settings["alpha"])
+    return ()
 
 
 class _Pass:
@@ -50,6 +61,7 @@ class _Pass:
             procedure=build_procedure(binder, rules, settings),
             monitor_count=len(monitors),
             monitors=monitors,
+            posterior=new_posterior(state.k, *_conjugate_prior(rules, settings)),
             model=loop.Model(
                 problem=binder.bind(rules.problem, settings),
                 sampler=binder.bind(rules.problem.sampler, settings),
@@ -76,6 +88,8 @@ class _Pass:
             size=len(order),
             thresholds=np.array(curve.thresholds)[order],
             tally=np.zeros(len(order), TALLY),
+            sharpened=bool(_conjugate_prior(rules, curve.settings))
+            and not any(map(sees_true_means, (rules.allocation, rules.stopping))),
         )
 
     def run(self, start: int, stop: int, tally: Tally) -> None:
@@ -158,10 +172,11 @@ class Simulation:
             for each in filter(None, (rule, rule.sampler))
         }
         unseeded = {
-            f"{rule.source.path} calls {call[0]}...), which ignores the seed, so no run can "
+            f"{file.path} calls {call[0]}...), which ignores the seed, so no run can "
             "be reproduced. Use uniform(state) and normal(state), or a problem's rng."
             for rule, _ in used
-            if rule.source and (call := _GLOBAL_RANDOM.search(rule.source.text))
+            for file in (rule.source.files if rule.source else ())
+            if (call := _GLOBAL_RANDOM.search(file.text))
         }
         return unseeded | {
             f"{rule.name} in {rule.source.path} runs as plain Python, which is slower: {reason}"

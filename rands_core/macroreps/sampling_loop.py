@@ -10,7 +10,8 @@ from rands_core.engine.state import State
 from rands_core.jit.calls import Call, enter
 from rands_core.jit.compile import inline, kernel
 from rands_core.jit.struct import Struct, field
-from rands_core.macroreps.tally import TALLY, record
+from rands_core.macroreps.control_variates import Posterior, sharpen, start_posterior
+from rands_core.macroreps.tally import NO_CV, TALLY, group_of, record
 from rands_core.numerics.streams import COMMON, INSTANCE, address, macrorep_key, move, to_normal
 
 
@@ -38,6 +39,7 @@ class Monitor(Struct):
     thresholds = field(np.float64, "size")
     tally = field(TALLY, "size")
     passed = field(np.int64)
+    sharpened = field(np.int64)  # whether the control variates hold
 
 
 class Trial(Struct):
@@ -46,6 +48,7 @@ class Trial(Struct):
     procedure = field(Procedure)
     monitor_count = field(np.int64)
     monitors = field(Monitor, "monitor_count")
+    posterior = field(Posterior)
     macrorep = field(np.int64)
 
 
@@ -80,7 +83,7 @@ def _output(state: State, model: Model, i: int) -> float:
     return state.true_mean[i] + state.true_sd[i] * noise
 
 
-@kernel
+@inline
 def _losses(state: State, procedure: Procedure, choice: int) -> tuple[float, float]:
     """The true opportunity cost of stopping now, and the largest gap that is misjudged."""
     truth, loss, worst = state.true_mean, 0.0, 0.0
@@ -94,25 +97,32 @@ def _losses(state: State, procedure: Procedure, choice: int) -> tuple[float, flo
     return worst, worst
 
 
-@inline
-def _watch(state: State, procedure: Procedure, monitor: Monitor) -> None:
+@kernel
+def _stop(trial: Trial, monitor: Monitor, measure: float) -> None:
     """Record the thresholds that this stage passes; all that are left, if it is the last."""
-    measure = np.inf
+    state, group = trial.state, group_of(trial.macrorep)
+    choice = selected(state, trial.procedure, monitor.rule)
+    loss, worst = _losses(state, trial.procedure, choice)
+    wrong, bad = loss > 0.0, worst > monitor.tolerance
+    sharp = sharpen(state, trial.posterior, choice, loss) if monitor.sharpened else NO_CV
+    while monitor.passed < monitor.size:
+        reached = measure <= monitor.sign * monitor.thresholds[monitor.passed]
+        if state.plan.size and not reached:
+            break
+        row, censored = monitor.tally[monitor.passed], state.plan.censored != 0 and not reached
+        record(row, group, state.total, state.spent, wrong, loss, bad, censored, sharp)
+        monitor.passed += 1
+
+
+@inline
+def _watch(trial: Trial, monitor: Monitor) -> None:
+    state, measure = trial.state, np.inf
     if monitor.rule.entry:
         measure = monitor.sign * consult(state, monitor.rule)
         if math.isnan(measure):
             raise ValueError("a stopping rule returned NaN")
-    ended = state.plan.size == 0
-    if ended or measure <= monitor.sign * monitor.thresholds[monitor.passed]:
-        loss, worst = _losses(state, procedure, selected(state, procedure, monitor.rule))
-        bad = worst > monitor.tolerance
-        while monitor.passed < monitor.size:
-            reached = measure <= monitor.sign * monitor.thresholds[monitor.passed]
-            if not (reached or ended):
-                break
-            censored = state.plan.censored and not reached
-            record(monitor.tally[monitor.passed], state.total, state.spent, loss, bad, censored)
-            monitor.passed += 1
+    if state.plan.size == 0 or measure <= monitor.sign * monitor.thresholds[monitor.passed]:
+        _stop(trial, monitor, measure)
 
 
 @kernel
@@ -124,6 +134,7 @@ def run(trial: Trial, seed: int, start: int, stop: int) -> None:
         key = macrorep_key(seed, macrorep)
         _draw_instance(state, model, key)
         begin(state, key)
+        start_posterior(trial.posterior, key)
         ask_first_stage(state)
         for monitor in trial.monitors:
             monitor.passed = 0
@@ -131,10 +142,12 @@ def run(trial: Trial, seed: int, start: int, stop: int) -> None:
         while watching:
             for i in state.plan.systems:
                 for _ in range(state.plan.pending[i]):
-                    observe(state, i, _output(state, model, i))
+                    output = _output(state, model, i)
+                    observe(state, i, output)
+                    trial.posterior.output_sum[i] += output
             decide(state, procedure)
             watching = False
             for monitor in trial.monitors:
                 if monitor.passed < monitor.size:
-                    _watch(state, procedure, monitor)
+                    _watch(trial, monitor)
                     watching |= monitor.passed < monitor.size

@@ -13,6 +13,7 @@ import numpy as np
 
 from sweep.analysis.curveset import CurveSet, Key
 from sweep.analysis.measures import Band, loss_band, target_scale
+from sweep.analysis.ratios import mean_ratios
 from sweep.analysis.reach import Reach
 
 
@@ -24,6 +25,7 @@ class Criteria:
     reached: int
     censored: int  # configurations in which a replication was cut off
     mean_ratio: float | None
+    mean_limits: tuple[float, float] | None  # its paired 95% interval, if no bound went into it
     worst_ratio: float | None
     bounded: bool  # some ratio is only an upper bound
     delivered: tuple[float, float, float] | None  # achieved loss over target: mean, least, most
@@ -39,8 +41,13 @@ def criteria(curves: CurveSet, measure: str, loss: float, found: Reach) -> list[
     spreads = _spreads(curves, distinct, measure, found)
     censored = np.bincount(curves.owner, curves.points["censored"], len(curves)) > 0
     records = []
-    for procedure, own in curves.group(curves.procedure, distinct).items():
+    procedures = curves.group(curves.procedure, distinct)
+    means = mean_ratios(
+        found.noise, [[(c, found.best[c]) for c in own] for own in procedures.values()]
+    )
+    for place, (procedure, own) in enumerate(procedures.items()):
         ratios = [ratio for ratio in found.ratio[own].tolist() if ratio > 0]
+        limits = means.low[place].item(), means.high[place].item()
         aimed = [_aim(curves, curve, measure, band, loss) for curve in own]
         delivered = [achieved / loss for achieved, _, _ in aimed if achieved > 0]
         halving = [factor for _, _, factor in aimed if factor > 0]
@@ -50,6 +57,7 @@ def criteria(curves: CurveSet, measure: str, loss: float, found: Reach) -> list[
                 reached=len(ratios),
                 censored=int(censored[own].sum()),
                 mean_ratio=geometric_mean(ratios) if ratios else None,
+                mean_limits=limits if 0 < len(ratios) == means.counted[place] else None,
                 worst_ratio=max(ratios, default=None),
                 bounded=bool(found.bounded[own].any()),
                 delivered=(

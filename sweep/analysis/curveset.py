@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from sweep.analysis.loading import STATISTICS, read_layout
+from sweep.analysis import pairing
+from sweep.analysis.loading import SHARPENED, STATISTICS, read_layout
 
 Key = tuple[Any, ...]
 
@@ -14,16 +15,19 @@ Key = tuple[Any, ...]
 class CurveSet:
     """Curve c has the parameters `heads[c]` and the points `start[c]:start[c + 1]`, by E[N].
 
-    In `heads`, δ* is None for a procedure that ignores it.
+    In `heads`, δ* is None for a procedure that ignores it, and a rule's own label is under a key
+    such as "allocation label".
     """
 
     def __init__(self, table: pa.Table) -> None:
         self.layout = read_layout(table)
         ids = table["curve"].cast(pa.string()).combine_chunks().dictionary_encode()
         owner = ids.indices.to_numpy()
-        points = {name: _floats(table, name) for name in (*STATISTICS, "macroreps_planned")}
+        numbers = (*STATISTICS, *SHARPENED, "macroreps_planned")
+        points = {name: _floats(table, name) for name in numbers}
         order = np.lexsort((-points["threshold"], points["mean_n"], owner))
         self.points = {name: values[order] for name, values in points.items()}
+        self.pairing = pairing.from_table(table)[order]
         self.owner = owner[order]
         self.start = np.searchsorted(self.owner, np.arange(len(ids.dictionary) + 1))
 
@@ -40,6 +44,8 @@ class CurveSet:
             head.setdefault("pbs_delta", head.get("delta_star"))
             if head.get("uses_delta_star") is False:
                 head["delta_star"] = None
+            for kind, labels in self.layout.labels.items():
+                head[f"{kind} label"] = labels.get(head.get(kind, ""))
         self._tell_reruns_apart()
 
     def _tell_reruns_apart(self) -> None:

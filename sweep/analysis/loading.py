@@ -1,9 +1,7 @@
-"""Read, check and filter the table of curves: one row per threshold of each curve."""
+"""Read and check the table of curves: one row per threshold of each curve."""
 
 import json
-import math
 import os
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,21 +9,27 @@ import pyarrow as pa
 import pyarrow.fs
 import pyarrow.parquet as pq
 
-from rands_core.basics.value_kinds import simplify
-
 FILE_NAME = "curves.parquet"
 STATISTICS = (
     *("threshold", "macroreps", "mean_n", "mean_n_se", "censored", "eoc", "eoc_se"),
     *("pics", "pics_low", "pics_high", "pbs", "pbs_low", "pbs_high"),
 )
+SHARPENED = ("eoc_cv", "eoc_cv_se", "pics_cv", "pics_cv_se")  # tables of release 0.1 lack them
 _REQUIRED = ("curve", "allocation", "stopping", *STATISTICS)
 _BOOKKEEPING = ("curve", "seed", "max_samples", "pbs_delta", "uses_delta_star")
-_NOT_PARAMETERS = {*STATISTICS, *_BOOKKEEPING, "macroreps_planned", "mean_cost"}
+_NOT_PARAMETERS = {
+    *STATISTICS,
+    *SHARPENED,
+    *_BOOKKEEPING,
+    "pairing",
+    "macroreps_planned",
+    "mean_cost",
+}
 
 # These two stand in for the metadata, which a trip through another data frame library drops.
 _CONFIGURATION = (
     *("problem", "k", "delta", "rho", "eta", "alpha", "a", "goal"),
-    *("survivors", "correlation", "costs"),
+    *("survivors", "correlation", "costs", "means", "variances", "difference", "temperature"),
 )
 _TARGETS = {
     "eoc_bonf": "eoc",
@@ -44,6 +48,7 @@ class Layout:
     configuration: list[str]
     procedure: list[str]
     targets: dict[str, str | None]
+    labels: dict[str, dict[str, str]]  # for a kind of rule, those of its names that have one
 
 
 def load_curves(path_or_folder: str | os.PathLike[str]) -> pa.Table:
@@ -78,13 +83,33 @@ def load_curves(path_or_folder: str | os.PathLike[str]) -> pa.Table:
     return table
 
 
+def as_table(curves: Any) -> pa.Table:
+    """A table of curves, from one that may have become a data frame of pandas, polars or DuckDB."""
+    if isinstance(curves, pa.Table):
+        return curves
+    if not hasattr(curves, "__arrow_c_stream__"):
+        raise ValueError(
+            f"Expected a pyarrow.Table or a data frame of curves, not {type(curves).__name__}. "
+            "Use load_curves(folder), or pyarrow.table(frame)."
+        )
+    table = pa.table(curves)
+    for place, field in enumerate(table.schema):
+        kind = field.type.value_type if pa.types.is_dictionary(field.type) else field.type
+        if kind != field.type or kind in (pa.large_string(), pa.string_view()):
+            table = table.set_column(place, field.name, pa.array(table[place].to_pylist()))
+    # An index, or a column that the user has added, is no parameter if it varies along a curve.
+    layout, count = read_layout(table), len(table["curve"].unique())
+    added = [
+        name
+        for name in layout.procedure[2:]
+        if name.startswith("__index_level_")
+        or len(set(zip(*table.select(["curve", name]).to_pydict().values(), strict=True))) > count
+    ]
+    return table.drop_columns(added)
+
+
 def read_layout(table: pa.Table) -> Layout:
     """Check that this is a table of curves, and sort its columns by role."""
-    if not isinstance(table, pa.Table):
-        raise ValueError(
-            f"Expected a pyarrow.Table of curves, not {type(table).__name__}. "
-            "Use load_curves(folder), or pyarrow.table(frame) for a data frame."
-        )
     names = table.column_names
     if missing := [name for name in _REQUIRED if name not in names]:
         raise ValueError(
@@ -107,6 +132,7 @@ def read_layout(table: pa.Table) -> Layout:
         configuration=configuration,
         procedure=[n for n in procedure if n in parameters and n not in configuration],
         targets={**_TARGETS, **meta.get("targets", {})},
+        labels=meta.get("labels", {}),
     )
 
 
@@ -114,53 +140,3 @@ def _has_unfinished_rows(table: pa.Table) -> bool:
     if "macroreps_planned" not in table.column_names:
         return False
     return bool((table["macroreps"].to_numpy() < table["macroreps_planned"].to_numpy()).any())
-
-
-def filter_rows(table: pa.Table, where: Mapping[str, Any]) -> pa.Table:
-    """Keep the rows in which each named column has the given value, or one of a list of values."""
-    layout = read_layout(table)
-    applied: list[str] = []
-    for column, wanted in where.items():
-        if column not in table.column_names:
-            known = ", ".join(layout.configuration + layout.procedure)
-            raise ValueError(f"Cannot filter on {column!r}: no such column. Choose from {known}.")
-        several = hasattr(wanted, "__iter__") and not isinstance(wanted, str)
-        values = table[column].to_pylist()
-        present = list(dict.fromkeys(values))
-        kept = set()
-        for choice in (list(wanted) if several else [wanted]) or [[]]:
-            matches = {value for value in present if _same(value, choice)}
-            matches = matches or _spelled(choice, present)
-            if not matches:
-                among = f" among those with {', '.join(applied)}" if applied else ""
-                listed = ", ".join(map(str, present[:20])) or "none"
-                raise ValueError(
-                    f"No curve has {column}={choice}{among}. The values there: {listed}."
-                )
-            kept |= matches
-        table = table.filter(pa.array([value in kept for value in values], pa.bool_()))
-        applied.append(f"{column}={wanted}")
-    return table
-
-
-def _spelled(choice: Any, present: list[Any]) -> set[Any]:
-    """The rules that a name means in a grid file, where OCBA_LL and KN++ will do."""
-    from rands_core.registry.catalog import Catalog  # slow to import, and seldom needed
-
-    aliases = {
-        rule.name for rule in Catalog().rules if simplify(choice) in map(simplify, rule.aliases)
-    }
-    names = {simplify(name) for name in (choice, *aliases)}
-    return {value for value in present if isinstance(value, str) and simplify(value) in names}
-
-
-def _same(value: Any, choice: Any) -> bool:
-    """Compare leniently, since a command line may give 5 as "5" or 5.0, and true as "true"."""
-    if value is None or isinstance(value, str):
-        return value == choice or (value is not None and value == str(choice))
-    if isinstance(value, bool):
-        return str(value).lower() == str(choice).lower()
-    try:
-        return math.isclose(value, float(choice), rel_tol=1e-9)
-    except (TypeError, ValueError):
-        return False

@@ -18,7 +18,7 @@ class Band(NamedTuple):
     value: np.ndarray
     low: np.ndarray
     high: np.ndarray
-    few: np.ndarray  # some errors were observed, but fewer than FEW_ERRORS
+    few: np.ndarray  # the loss is above 0, but fewer than FEW_ERRORS errors were observed
 
 
 def check_measure(measure: Any) -> str:
@@ -44,6 +44,22 @@ def check_loss(loss: Any, measure: str | None) -> float:
 
 
 def loss_band(curves: CurveSet, measure: str) -> Band:
+    """From the control variates, where a point has them and they give a positive loss."""
+    plain = _plain_band(curves, measure)
+    if measure == "pbs":
+        return plain
+    value, error = curves.points[f"{measure}_cv"], curves.points[f"{measure}_cv_se"]
+    sharp = (value > 0) & (error > 0)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        factor = np.exp(np.minimum(Z95 * error / value, 10))
+        high = np.minimum(value * factor, 1 if measure == "pics" else np.inf)
+        band = Band(value, value / factor, high, plain.few | (plain.value == 0))
+    mixed = Band(*(np.where(sharp, *both) for both in zip(band, plain, strict=True)))
+    # The groups' sums are of the control variates, so a point that falls back cannot be paired.
+    return mixed._replace(few=mixed.few | (~sharp & ~np.isnan(value) & (plain.value > 0)))
+
+
+def _plain_band(curves: CurveSet, measure: str) -> Band:
     points = curves.points
     value = points[measure]
     errors = np.rint(points["pics" if measure == "eoc" else measure] * points["macroreps"])

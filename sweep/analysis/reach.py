@@ -3,13 +3,16 @@
 import enum
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
+from sweep.analysis.crossings import Noise, crossing, noise
 from sweep.analysis.curveset import CurveSet
+from sweep.analysis.loading import as_table
 from sweep.analysis.measures import Z95, check_loss, check_measure, loss_band
+from sweep.analysis.ratios import Ratios, ratios
 
 
 class Note(enum.IntFlag):
@@ -48,19 +51,22 @@ class Reach(NamedTuple):
     high: np.ndarray
     ratio: np.ndarray
     notes: np.ndarray
+    best: np.ndarray  # the curve that `ratio` is to
+    to_best: Ratios  # their verdicts allow for the number of rivals
+    noise: Noise
 
 
-def samples_to_reach(table: pa.Table, measure: str, loss: float) -> pa.Table:
+def samples_to_reach(table: Any, measure: str, loss: float) -> pa.Table:
     """Find the E[N] at which each curve first brings `measure` (pics, pbs or eoc) down to `loss`.
 
     E[N] is interpolated in the logarithm of the loss and never extrapolated. The result has one
     row per curve: its parameters, `curve`, `samples`, the 95% limits `samples_low` and
     `samples_high`, the `ratio` to the best curve of the same configuration, and a `note`.
     What the curve does not determine is null: where it starts below `loss`, for instance, only
-    `samples_high` is known.
+    `samples_high` is known. `table` may be a data frame.
     """
     measure = check_measure(measure)
-    curves = CurveSet(table)
+    curves = CurveSet(as_table(table))
     return reach_table(curves, reach(curves, measure, check_loss(loss, measure)))
 
 
@@ -93,9 +99,9 @@ def reach(curves: CurveSet, measure: str, loss: float) -> Reach:
     # No threshold can stop a procedure before its first stage, so that start is exact.
     from_first_stage = np.isclose(points["mean_n"][first], curves.first_stage(), rtol=1e-6)
 
-    at, samples = _crossing(curves, band.value, loss)
-    low_at, low = _crossing(curves, band.low, loss)
-    high_at, high = _crossing(curves, band.high, loss)
+    at, samples = crossing(curves, band.value, loss)
+    low_at, low = crossing(curves, band.low, loss)
+    high_at, high = crossing(curves, band.high, loss)
     crossed = at <= last
     at = np.minimum(at, last)
     before = np.maximum(at - 1, first)
@@ -114,11 +120,11 @@ def reach(curves: CurveSet, measure: str, loss: float) -> Reach:
     low = np.where(low_known, samples - np.hypot(samples - low, margin), np.nan)
     high = np.where(reached, samples + np.hypot(high - samples, margin), np.nan)
 
-    best, best_bounded = np.full(len(curves), np.nan), np.zeros(len(curves), bool)
+    best, others = np.zeros(len(curves), int), np.zeros(len(curves), int)
     distinct = set(curves.distinct(measure))
     for rivals in curves.group(curves.contest_columns(measure)).values():
-        winner = ranked((curve for curve in rivals if curve in distinct), samples)[0]
-        best[rivals], best_bounded[rivals] = samples[winner], bounded[winner]
+        order = ranked((curve for curve in rivals if curve in distinct), samples)
+        best[rivals], others[rivals] = order[0], len(order) - 1
 
     def nearby(flag: np.ndarray) -> np.ndarray:
         return flag[before] | flag[at]
@@ -133,23 +139,11 @@ def reach(curves: CurveSet, measure: str, loss: float) -> Reach:
         Note.CENSORED: nearby(points["censored"] > 0),
         Note.RISES: reached & (np.bincount(curves.owner, above_later, len(curves)) > 0),
         Note.PARTIAL: nearby(points["macroreps"] < points["macroreps_planned"]),
-        Note.BEST_BOUNDED: reached & best_bounded & ~bounded,
+        Note.BEST_BOUNDED: reached & bounded[best] & ~bounded,
     }
     notes = np.sum([note.value * flag for note, flag in flags.items()], axis=0, dtype=int)
+    unsure = noise(curves, measure, band, loss, np.where(bounded, np.nan, samples))
+    to_best = ratios(unsure, np.arange(len(curves)), best, others)
     with np.errstate(divide="ignore", invalid="ignore"):
-        return Reach(samples, bounded, low, high, samples / best, notes)
-
-
-def _crossing(curves: CurveSet, y: np.ndarray, loss: float) -> tuple[np.ndarray, np.ndarray]:
-    """Each curve's first point with y ≤ loss, and E[N] where the segment into it meets `loss`.
-
-    A curve that stays above gives an index past its end, and NaN.
-    """
-    n, first = curves.points["mean_n"], curves.start[:-1]
-    index = np.minimum.reduceat(np.where(y <= loss, np.arange(len(y)), len(y)), first)
-    at = np.minimum(index, curves.start[1:] - 1)
-    before = np.maximum(at - 1, first)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        share = np.log(y[before] / loss) / np.log(y[before] / y[at])
-        samples = np.where(at == first, n[at], n[before] + share * (n[at] - n[before]))
-    return index, np.where(index == at, samples, np.nan)
+        ratio = samples / samples[best]
+    return Reach(samples, bounded, low, high, ratio, notes, best, to_best, unsure)

@@ -2,11 +2,11 @@
 
 from rands_core.basics.value_kinds import POSITIVE, Choice
 from rands_core.errors import InputError
-from sweep.analysis.loading import filter_rows
+from sweep.analysis.filtering import filter_rows
 from sweep.commands import arguments
 from sweep.report.export import export_files
 from sweep.results import files
-from sweep.text.terminal import say, warn
+from sweep.text.terminal import say
 
 _KEYS = ("out", "grid", "figures", "measure", "loss", "where.")
 
@@ -18,12 +18,9 @@ def main(words: list[str]) -> bool:
     )
     loss = given.get("loss") and POSITIVE.parse("loss", given["loss"])
     folder = files.named_folder(given)
-    plan = files.read_plan(folder)
-    table, damaged = files.merged(folder, plan)
-    for name, why in damaged.items():
-        warn(f"{name} is damaged, and is left out: {why}. The sweep's command redoes its work.")
+    table = files.current_curves(folder)
     files.write_curves(folder, table)
-    where = {key[6:]: value for key, value in given.items() if key.startswith("where.")}
+    where = files.prefixed(given, "where.")
     written = []
     try:
         formats = given.get("figures") or ()

@@ -26,6 +26,16 @@ def choose_question(curves: CurveSet, measure: Any = None, loss: Any = None) -> 
     return measure, choose_loss(curves, measure) if loss is None else loss
 
 
+def choose_baseline(curves: CurveSet) -> str:
+    """The winner of the 2007 study, or else the plainest allocation."""
+    present = curves.values("allocation")
+    if usual := [name for name in ("ocba_ll", "equal") if name in present]:
+        return usual[0]
+    raise ValueError(
+        f"Name a baseline, such as baseline={present[0]}: one of {', '.join(present)}."
+    )
+
+
 def choose_loss(curves: CurveSet, measure: str) -> float:
     """Of the round losses that most curves pass through, the nearest to the customary 0.01."""
     counts = _passing(curves, measure, _ROUND_LOSSES)

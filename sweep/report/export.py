@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -9,7 +10,7 @@ import pyarrow as pa
 
 from sweep.analysis.criteria import criteria
 from sweep.analysis.curveset import CurveSet
-from sweep.analysis.loading import filter_rows
+from sweep.analysis.filtering import filter_rows
 from sweep.analysis.reach import Reach, reach
 from sweep.report import tables
 from sweep.report.defaults import choose_question, readable_few
@@ -68,6 +69,19 @@ def export_files(
     found = reach(curves, measure, loss)
     figures = _figures(curves, measure, found, styles_for(table), wanted) if wanted else ()
     return itertools.chain(_tables(curves, measure, loss, found), figures)
+
+
+def report_name(measure: str, loss: float, choices: Mapping[str, Any]) -> str:
+    """The folder that keeps a report's files, so that a report of something else leaves them."""
+    return f"reports/{measure}{value_text(loss)}{_suffix(choices)}"
+
+
+def _suffix(choices: Mapping[str, Any]) -> str:
+    """Such as -k_5-n0_6_10. Where a file name would lose something, it ends in a hash."""
+    lists = {key: v if isinstance(v, list | tuple) else [v] for key, v in sorted(choices.items())}
+    text = "".join(f"-{'_'.join(map(value_text, [key, *each]))}" for key, each in lists.items())
+    safe = f"-{file_safe(text[:60]).lower()}" if text else ""
+    return safe if safe == text else f"{safe}-{zlib.crc32(text.encode()):08x}"
 
 
 def _tables(

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 
 from sweep.analysis.curveset import CurveSet
-from sweep.analysis.loading import filter_rows
+from sweep.analysis.filtering import filter_rows
 from sweep.report.defaults import choose_question
 from sweep.report.drawing import Drawing
 from sweep.report.notation import differing

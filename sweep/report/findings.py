@@ -8,7 +8,14 @@ from sweep.analysis.criteria import criteria
 from sweep.analysis.curveset import CurveSet
 from sweep.analysis.reach import reach
 from sweep.report.defaults import choose_question
-from sweep.report.league import CRITERIA_HEADER, LEAGUE_HEADER, criteria_rows, league_rows
+from sweep.report.headline import headline
+from sweep.report.league import (
+    CRITERIA_HEADER,
+    LEAGUE_HEADER,
+    criteria_rows,
+    league_rows,
+    without_empty_columns,
+)
 from sweep.report.notation import assignments, plain, question_label
 from sweep.text.formatting import count_text, progress_text
 
@@ -23,16 +30,17 @@ class Findings:
     header: list[str]
     rows: list[list[str]]
     footnotes: list[str]
+    headline: str = ""
 
 
 def findings(table: pa.Table, measure: str | None = None, loss: float | None = None) -> Findings:
     """Rank the procedures; by default, at a loss that most of them reach."""
     curves = CurveSet(table)
-    footnotes = [progress_text(curves.layout.done)] if curves.layout.partial else []
     if not len(curves):
-        return Findings("No results yet", [], [], footnotes)
+        return Findings("No results yet", [], [], caveats(curves))
     measure, loss = choose_question(curves, measure, loss)
     found, contests = reach(curves, measure, loss), curves.contests(measure)
+    records, footnotes = criteria(curves, measure, loss, found), []
     question = plain(question_label(curves, measure, loss))
     if len(contests) == 1:
         setting = plain(assignments(curves.heads[0], curves.contest_columns(measure)))
@@ -42,36 +50,47 @@ def findings(table: pa.Table, measure: str | None = None, loss: float | None = N
         title = (
             f"Samples to reach {question} in {len(contests)} configurations, relative to the best"
         )
-        header = CRITERIA_HEADER[:5]
-        labels = criteria_rows(curves, criteria(curves, measure, loss, found))
+        header = CRITERIA_HEADER[:6]
+        labels = criteria_rows(curves, records)
         footnotes.append("Ratios cover the configurations in which the loss was reached.")
 
-    rows = [[plain(cell) for cell in row[: len(header)]] for row in labels]
+    rows = [row[: len(header)] for row in labels]
     if len(rows) > MAX_ROWS:
+        ratio = 3 if len(contests) == 1 else 2
         # The tail shows how much the choice of procedure matters.
-        reaching = [row for row in rows if row[3][-1].isdigit()]
+        reaching = [row for row in rows if row[ratio][0][-1].isdigit()]
         tail = reaching[-1:] if len(reaching) > MAX_ROWS else rows[MAX_ROWS - 1 : MAX_ROWS]
         which = f"best {MAX_ROWS - 1} and the last to reach the loss"
         shown = which if len(reaching) > MAX_ROWS else f"best {MAX_ROWS}"
         footnotes.append(f"The {shown}, of {len(rows)} procedures. The report has all.")
         rows = rows[: MAX_ROWS - 1] + tail
-    if any("≤" in cell for row in rows for cell in row[1:]):
+    if any("≤" in cell[0] for row in rows for cell in row[1:]):
         footnotes.append(
             "≤ marks an upper bound: the thresholds run do not show where the loss is met."
         )
-    if {"tournament", "metropolis"} & set(curves.values("problem")):
-        footnotes.append(
-            "A tournament aims at a given PICS, such as γ, so this is no ranking of its rules: "
-            "plot pics against difference."
-        )
+    header, rows = without_empty_columns(header, rows)
+    texts = [list(map(plain, row)) for row in rows]
+    lead = plain(headline(curves, measure, loss, found, records))
+    return Findings(title, header, texts, footnotes + caveats(curves), lead)
+
+
+def caveats(curves: CurveSet) -> list[str]:
+    """What limits every conclusion from these curves."""
+    said = [progress_text(curves.layout.done)] if curves.layout.partial else []
     if censored := len(set(curves.owner[curves.points["censored"] > 0].tolist())):
-        footnotes.append(
+        said.append(
             f"Censored: {count_text(censored, 'curve')} of {len(curves):,} had macro-replications "
             "cut off at max_samples, which understates the samples needed."
         )
-    used = [
-        i for i in range(len(header)) if i < 4 or any(any(map(str.isalnum, r[i])) for r in rows)
-    ]
-    return Findings(
-        title, [header[i] for i in used], [[r[i] for i in used] for r in rows], footnotes
+    return said + list(filter(None, [unpaired_notice(curves)]))
+
+
+def unpaired_notice(curves: CurveSet) -> str:
+    lacking = (curves.pairing["dof"] == 0) & (curves.points["macroreps"] > 1)
+    if len(curves) < 2 or not (count := len(set(curves.owner[lacking].tolist()))):
+        return ""
+    return (
+        f"{count:,} of {count_text(len(curves), 'curve')} cannot be paired, as they hold results "
+        "in store format 1. Their ratios have unpaired intervals, which are wider. To pair them, "
+        "run the grid into a new folder."
     )

@@ -5,23 +5,28 @@ from collections.abc import Sequence
 
 from sweep.analysis.criteria import Criteria
 from sweep.analysis.curveset import CurveSet
+from sweep.analysis.ratios import VERDICTS, Ratios
 from sweep.analysis.reach import Note, Reach, describe, ranked
 from sweep.report.notation import Label, column_label, differing, join, procedure_label
 from sweep.text.formatting import factor_text, samples_text
 
 NOTHING = "–"
-LEAGUE_HEADER = ["Procedure", "Samples", "95% interval", "Ratio to best", "Note"]
+Rows = list[list[Label]]
+LEAGUE_HEADER = [
+    *("Procedure", "Samples", "95% interval", "Ratio to best", "Paired interval"),
+    *("Verdict", "Note"),
+]
 CRITERIA_HEADER = [
-    *("Procedure", "Reached in", "Mean ratio", "Worst ratio", "Censored in"),
+    *("Procedure", "Reached in", "Mean ratio", "Paired interval", "Worst ratio", "Censored in"),
     *("Achieved/target", "Sensitivity"),
 ]
 
 
-def league_rows(curves: CurveSet, rivals: Sequence[int], found: Reach) -> list[list[Label]]:
+def league_rows(curves: CurveSet, rivals: Sequence[int], found: Reach) -> Rows:
     settings = differing(curves, rivals, curves.settings)
     rows, order = [], ranked(rivals, found.samples)
     for curve in order:
-        samples, bounded, low, high, ratio, notes = (column[curve].item() for column in found)
+        samples, bounded, low, high, ratio, notes = (column[curve].item() for column in found[:6])
         at_most = "≤ " if bounded else ""
         at_least = "≥ " if notes & Note.BEST_BOUNDED else ""
         cells = (
@@ -35,18 +40,23 @@ def league_rows(curves: CurveSet, rivals: Sequence[int], found: Reach) -> list[l
                 else at_most + at_least + factor_text(ratio),
             ]
         )
+        if curve == order[0]:
+            cells += [NOTHING, ""]
+        else:
+            cells += [ratio_cells(found.to_best, curve)[1], VERDICTS[found.to_best.verdict[curve]]]
         cells.append(describe(notes & ~Note.NOT_REACHED.value))
         rows.append([procedure_label(curves.heads[curve], settings), *([cell] for cell in cells)])
     return rows
 
 
-def criteria_rows(curves: CurveSet, records: Sequence[Criteria]) -> list[list[Label]]:
+def criteria_rows(curves: CurveSet, records: Sequence[Criteria]) -> Rows:
     settings = differing(curves, [record.curves[0] for record in records], curves.settings)
     return [
         [
             procedure_label(curves.heads[record.curves[0]], settings),
             [f"{record.reached} of {len(record.curves)}"],
             [_factor(record.mean_ratio, record.bounded)],
+            [_limits(record)],
             [_factor(record.worst_ratio, record.bounded)],
             [str(record.censored or NOTHING)],
             [_delivered(record)],
@@ -54,6 +64,35 @@ def criteria_rows(curves: CurveSet, records: Sequence[Criteria]) -> list[list[La
         ]
         for record in records
     ]
+
+
+def ratio_cells(found: Ratios, place: int) -> tuple[str, str]:
+    """A ratio and its interval, with as many digits as that deserves."""
+    value, low, high = (column[place].item() for column in found[:3])
+    if not math.isnan(value):
+        return f"{value:.{_digits(low, high)}f}", _interval(low, high)
+    # An open end is stated only if the other says which side of 1 the ratio is on.
+    if low > 1 or high < 1:
+        return NOTHING, f"over {factor_text(low)}" if low > 1 else f"under {factor_text(high)}"
+    return NOTHING, NOTHING
+
+
+def _digits(low: float, high: float) -> int:
+    return 3 if high - low < 0.1 else 2
+
+
+def _interval(low: float, high: float) -> str:
+    return f"{low:.{_digits(low, high)}f} to {high:.{_digits(low, high)}f}"
+
+
+def _limits(record: Criteria) -> str:
+    limits = record.mean_limits
+    return _interval(*limits) if limits and limits != (1, 1) else NOTHING
+
+
+def without_empty_columns(header: list[str], rows: Rows) -> tuple[list[str], Rows]:
+    used = [i for i in range(len(header)) if any("".join(r[i]).strip(NOTHING) for r in rows)]
+    return [header[i] for i in used], [[row[i] for i in used] for row in rows]
 
 
 def _factor(factor: float | None, bounded: bool) -> str:

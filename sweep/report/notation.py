@@ -26,7 +26,14 @@ _ALLOCATIONS = {
     "sequential_halving": ["Sequential halving"],
     "mcei": ["mCEI"],
     "gcei": ["gCEI"],
+    "bipass": ["Bi-PASS"],
+    "iz_free": ["IZ-free"],
+    "eb_tci": ["EB-TCI"],
+    "track_and_stop": ["Track-and-Stop"],
+    "t_race": ["t-race"],
+    "frugal": ["Frugal"],
     **{name: [name.upper()] for name in ("kn", "kg", "aoap", "ttts", "nats")},
+    **{name: [name.upper()] for name in ("gsp", "kt", "fbkt", "efg")},
     **{name: [name.title()] for name in ("wald", "optimal", "rinott", "standard", "corrected")},
 }
 _STOPPING = {
@@ -35,12 +42,15 @@ _STOPPING = {
     "pcs_slep": ["PCS", "Slep,δ*"],
     "pcs_bonf": ["PCS", "Bonf"],
     "budget": ["budget"],
+    "glr": ["GLR"],
+    "frugal": ["Frugal"],
     "fixed": ["fixed"],
     "constant_error": ["constant error"],
     "kim_nelson": ["Kim-Nelson"],
     **{name: _ALLOCATIONS[name] for name in ("knpp", "kn", "rinott", "wald")},
 }
 _PROBLEMS = {name: [name.upper()] for name in ("sc", "mdm", "rpi1", "rpi2")}
+_PROBLEMS |= {"flow_line": ["Flow line"], "bernoulli": ["Bernoulli"]}
 _NAMED_VALUES = {"allocation": _ALLOCATIONS, "stopping": _STOPPING, "problem": _PROBLEMS}
 _COLUMNS = {
     "delta": ["δ"],
@@ -95,7 +105,10 @@ def column_label(column: str) -> Label:
     return _COLUMNS.get(column, [one_line(column)])
 
 
-def value_label(column: str, value: Any) -> Label:
+def value_label(column: str, head: Mapping[str, Any]) -> Label:
+    value = head[column]
+    if label := head.get(f"{column} label"):
+        return [one_line(label)]
     return _NAMED_VALUES.get(column, {}).get(value) or [value_text(value)]
 
 
@@ -103,7 +116,7 @@ def assignments(head: Mapping[str, Any], columns: Sequence[str]) -> Label:
     """Such as "MDM, k=5, δ=0.5", leaving out what does not apply and what goes without saying."""
     return _listed(
         [
-            value_label(column, head[column])
+            value_label(column, head)
             if column == "problem"
             else join(column_label(column), "=", value_text(head[column]))
             for column in columns
@@ -118,9 +131,9 @@ def is_stated(column: str, value: Any) -> bool:
 
 def procedure_label(head: Mapping[str, Any], columns: Sequence[str] = ()) -> Label:
     """Allocation(stopping rule), then the values of the given columns."""
-    label = value_label("allocation", head["allocation"])
+    label = value_label("allocation", head)
     if head["stopping"] != head["allocation"]:
-        label = join(label, "(", value_label("stopping", head["stopping"]), ")")
+        label = join(label, "(", value_label("stopping", head), ")")
     details = assignments(head, columns)
     return join(label, ", ", details) if any(details) else join(label)
 

@@ -71,6 +71,7 @@ def _describe(curves: CurveSet, values: dict[str, list[Any]]) -> dict[str, Any]:
     contests = curves.contests(measure)
     styles = Styles(values["allocation"], values["stopping"])
     kinds = [kind[0] for kind in curves.group(["problem", "goal"]).values()]
+    heads = {column: {head[column]: head for head in curves.heads} for column in values}
     return {
         "grid": one_line(curves.layout.grid),
         "partial": progress_text(curves.layout.done) if curves.layout.partial else "",
@@ -83,7 +84,7 @@ def _describe(curves: CurveSet, values: dict[str, list[Any]]) -> dict[str, Any]:
                 "label": notation.column_label(column),
                 "values": [value_text(value) for value in known],
                 "stated": [notation.is_stated(column, value) for value in known],
-                "labels": [notation.value_label(column, value) for value in known],
+                "labels": [notation.value_label(column, heads[column][value]) for value in known],
             }
             for column, known in values.items()
         ],

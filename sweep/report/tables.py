@@ -2,24 +2,29 @@
 
 import csv
 import io
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from sweep.analysis.criteria import Criteria
 from sweep.analysis.curveset import CurveSet
+from sweep.analysis.ratios import VERDICTS
 from sweep.analysis.reach import Reach, ranked, reach_table
+from sweep.report.latex_tables import tabulars
 from sweep.report.league import CRITERIA_HEADER, LEAGUE_HEADER, criteria_rows, league_rows
-from sweep.report.notation import Label, assignments, join, latex, question_label
-from sweep.text.formatting import progress_text, spreadsheet_safe
-
-_ROWS_A_PAGE = 22  # a tabular cannot break across pages
-_BREAK = r"\strut\\"
+from sweep.report.notation import assignments, join, question_label
+from sweep.text.formatting import spreadsheet_safe
 
 
 def league_csv(curves: CurveSet, measure: str, loss: float, found: Reach) -> str:
     parameters = [*curves.contest_columns(measure), *curves.procedure]
     results = ["samples", "samples_low", "samples_high", "ratio", "note"]
-    rows = reach_table(curves, found).select(results).to_pylist()
+    results += ["ratio_low", "ratio_high", "verdict"]
+    rows = reach_table(curves, found).select(results[:5]).to_pylist()
+    for curve, row in enumerate(rows):
+        low, high, verdict = (each[curve].item() for each in found.to_best[1:4])
+        verdict = "best" if curve == found.best[curve] else VERDICTS[verdict]
+        row.update(zip(results[5:], (low, high, verdict), strict=True))
     return _csv(
         [*parameters, "measure", "loss", *results],
         (
@@ -37,6 +42,7 @@ def criteria_csv(curves: CurveSet, measure: str, loss: float, records: Sequence[
         *("mean_ratio", "worst_ratio", "ratio_is_upper_bound"),
         *("delivered_mean", "delivered_min", "delivered_max", "delivered_is_upper_bound"),
         *("sensitivity_target", *(f"sensitivity_{setting}" for setting in varied)),
+        *("mean_ratio_low", "mean_ratio_high"),
     ]
     return _csv(
         header,
@@ -45,7 +51,7 @@ def criteria_csv(curves: CurveSet, measure: str, loss: float, records: Sequence[
                 *(*curves.key(r.curves[0], curves.procedure), measure, loss, curves.layout.partial),
                 *(len(r.curves), r.reached, r.censored, r.mean_ratio, r.worst_ratio, r.bounded),
                 *(*(r.delivered or [None] * 3), r.delivered_bounded),
-                *(r.halving, *map(r.spread.get, varied)),
+                *(r.halving, *map(r.spread.get, varied), *(r.mean_limits or [None] * 2)),
             ]
             for r in records
         ),
@@ -59,6 +65,8 @@ def _csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
 
 
 def _cell(value: Any) -> Any:
+    if isinstance(value, float) and math.isnan(value):
+        return None
     if isinstance(value, bool):
         return str(value).lower()
     return spreadsheet_safe(value) if isinstance(value, str) else value
@@ -67,7 +75,7 @@ def _cell(value: Any) -> Any:
 def league_latex(curves: CurveSet, measure: str, loss: float, found: Reach) -> str:
     question, columns = question_label(curves, measure, loss), curves.contest_columns(measure)
     return "".join(
-        _tabulars(
+        tabulars(
             curves,
             join(
                 "Mean samples to reach ",
@@ -77,7 +85,6 @@ def league_latex(curves: CurveSet, measure: str, loss: float, found: Reach) -> s
             ),
             LEAGUE_HEADER,
             league_rows(curves, rivals, found),
-            "lrrr",
         )
         for rivals in curves.contests(measure)
     )
@@ -85,29 +92,4 @@ def league_latex(curves: CurveSet, measure: str, loss: float, found: Reach) -> s
 
 def criteria_latex(curves: CurveSet, measure: str, loss: float, records: Sequence[Criteria]) -> str:
     title = join("Across configurations, at ", question_label(curves, measure, loss))
-    return _tabulars(curves, title, CRITERIA_HEADER, criteria_rows(curves, records), "lrrrrr")
-
-
-def _tabulars(
-    curves: CurveSet, title: Label, header: list[str], rows: list[list[Label]], align: str
-) -> str:
-    """Plain tabulars, which need no package. `align` leaves out the last column, which wraps."""
-    if curves.layout.partial:
-        title = join(title, ". ", progress_text(curves.layout.done))
-    size, gap, width = ("footnotesize", 5, 11) if len(header) <= 5 else ("scriptsize", 3, 6.5)
-    headings = [rf"\shortstack{{{latex([name]).replace(' ', _BREAK, 1)}}}" for name in header]
-    lines = []
-    for top in range(0, len(rows), _ROWS_A_PAGE):
-        lines += [
-            rf"{{\{size}\setlength{{\tabcolsep}}{{{gap}pt}}\noindent",
-            rf"\begin{{tabular}}{{{align}p{{{width}em}}}}",
-            rf"\multicolumn{{{len(header)}}}{{l}}{{{latex(title)}}} \\ \hline",
-            " & ".join(headings) + r" \\ \hline",
-            *(
-                " & ".join(map(latex, cells)) + rf" & \raggedright {latex(last)} \tabularnewline"
-                for *cells, last in rows[top : top + _ROWS_A_PAGE]
-            ),
-            r"\hline",
-            "\\end{tabular}\\par}\\bigskip\n",
-        ]
-    return "".join(f"{text}\n" for text in lines)
+    return tabulars(curves, title, CRITERIA_HEADER, criteria_rows(curves, records))

@@ -7,7 +7,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from storage.group_sums import QUANTITIES
 from storage.merge import Columns
+from sweep.analysis import pairing
 
 
 def clopper_pearson(errors: NDArray, trials: NDArray) -> tuple[NDArray, NDArray]:
@@ -25,11 +27,21 @@ def _standard_error(total: NDArray, squares: NDArray, count: NDArray) -> pa.Arra
     """Null after a single macro-replication."""
     spread = squares - total / count * total
     spread[spread < 4e-16 * squares] = 0.0  # all values are equal, and this is rounding
-    return pa.array(np.sqrt(spread / np.maximum(count - 1, 1) / count), mask=count < 2)
+    error = np.sqrt(spread / np.maximum(count - 1, 1) / count)
+    return pa.array(error, mask=(count < 2) | np.isnan(squares))
+
+
+def condensed(sums: Columns) -> Columns:
+    """Merged sums, with what the table needs of `groups` in their place: an eighth of the size."""
+    sums = dict(sums)
+    groups = sums.pop("groups")
+    for name in ("incorrect", "loss"):
+        sums[f"{name}_cv"] = groups[:, :, 1 + QUANTITIES.index(name)].sum(axis=1)
+    return sums | {"pairing": pairing.condense(groups, sums["macroreps"])}
 
 
 def curves_table(plan: pa.Table, sums: Columns) -> pa.Table:
-    """A row for each threshold of which some macro-replications are done."""
+    """A row for each threshold of which some macro-replications are done, from `condensed`."""
     thresholds = plan["threshold"].combine_chunks()
     parents, begun = pc.list_parent_indices(thresholds).to_numpy(), sums["macroreps"] > 0
     planned = plan["macroreps_planned"].to_numpy()[parents]
@@ -52,7 +64,13 @@ def curves_table(plan: pa.Table, sums: Columns) -> pa.Table:
         "censored": sums["censored"],
         "mean_cost": sums["cost"] / count,
     }
+    later = {}  # after the columns of release 0.1, which keep their places
+    for name, summed in (("eoc_cv", "loss_cv"), ("pics_cv", "incorrect_cv")):
+        squares = sums[f"{summed}_squared"]
+        later[name] = pa.array(sums[summed] / count, mask=np.isnan(squares))
+        later[f"{name}_se"] = _standard_error(sums[summed], squares, count)
+    later[pairing.COLUMN] = pairing.to_column(sums["pairing"])
     layout = json.loads(plan.schema.metadata[b"rands"]) | {"partial": bool(done < 1), "done": done}
     columns = dict(zip(settings.column_names, settings.columns, strict=True))
     first = {name: columns[name] for name in layout["configuration"] + layout["procedure"]}
-    return pa.table(first | measures | columns, metadata={"rands": json.dumps(layout)})
+    return pa.table(first | measures | columns | later, metadata={"rands": json.dumps(layout)})

@@ -3,10 +3,12 @@
 import importlib.metadata
 import io
 import json
+import math
 import platform
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
@@ -14,14 +16,20 @@ from rands_core.errors import InputError
 from storage import shard
 from storage.errors import Damaged
 from storage.folder import Folder
-from storage.index import with_index
-from storage.merge import Wanted, merge
-from sweep.results.curves_table import curves_table
+from storage.index import Index, with_index
+from storage.merge import Columns, Wanted, merge
+from sweep.analysis import pairing
+from sweep.analysis.filtering import left_out
+from sweep.results.curves_table import condensed, curves_table
 from sweep.text.formatting import spreadsheet_safe
-from sweep.text.terminal import say, show_table
+from sweep.text.terminal import say, show_table, warn
+
+if TYPE_CHECKING:
+    from sweep.report.findings import Findings
 
 PLAN, FAILURES, CONFIG = "plan.parquet", "failures.json", "config.yaml"
 CURVES, CSV, PAGE = "curves.parquet", "curves.csv", "report.html"
+_ROWS_AT_ONCE = 500_000  # merging takes 1 kB for each, and a pass over the shards for each lot
 
 
 def versions() -> dict[str, str]:
@@ -39,10 +47,15 @@ def named_folder(given: dict[str, Any]) -> Folder:
     if location := given.get("directory") or given.get("out"):
         return Folder(location)
     if "grid" in given:
-        from sweep.grid.compose import compose
+        from sweep.grid.compose import results_folder
 
-        return Folder(compose({"grid": given["grid"]}).out)
+        return Folder(results_folder(given["grid"]))
     raise InputError("Name a results folder, such as results/quickstart.")
+
+
+def prefixed(given: dict[str, Any], prefix: str) -> dict[str, Any]:
+    """The arguments such as where.k, by the rest of their keys."""
+    return {key[len(prefix) :]: value for key, value in given.items() if key.startswith(prefix)}
 
 
 def read_plan(folder: Folder) -> pa.Table:
@@ -64,25 +77,48 @@ def wanted(plan: pa.Table) -> Iterator[Wanted]:
         yield from zip(*batch.to_pydict().values(), strict=True)
 
 
+def _sums(folder: Folder, index: Index, plan: pa.Table) -> Columns:
+    points = sum(len(chunk.flatten()) for chunk in plan["threshold"].chunks)
+    size = math.ceil(len(plan) / math.ceil(points / _ROWS_AT_ONCE))
+    lots = [
+        condensed(merge(folder, index, wanted(plan.slice(first, size))))
+        for first in range(0, len(plan), size)
+    ]
+    return {name: np.concatenate([lot.pop(name) for lot in lots]) for name in list(lots[0])}
+
+
 def merged(folder: Folder, plan: pa.Table) -> tuple[pa.Table, dict[str, str]]:
     """The plan's curves from what is stored now, and the damaged shards that were left out."""
     sums, damaged = with_index(
         folder,
         set(plan["curve"].to_pylist()),
-        lambda index: (merge(folder, index, wanted(plan)), index.damaged),
+        lambda index: (_sums(folder, index, plan), index.damaged),
     )
     return curves_table(plan, sums), damaged
+
+
+def current_curves(folder: Folder) -> pa.Table:
+    """The curves of a folder's latest grid, from the shards as they are now."""
+    table, damaged = merged(folder, read_plan(folder))
+    for name, why in damaged.items():
+        warn(f"{name} is damaged, and is left out: {why}. The sweep's command redoes its work.")
+    return table
+
+
+def as_written(table: pa.Table) -> pa.Table:
+    """A merged table as users get it."""
+    return table.drop_columns(pairing.COLUMN)
 
 
 def write_curves(folder: Folder, table: pa.Table) -> None:
     from sweep.report.page import render_page
 
-    folder.write(CURVES, shard.to_parquet(table))
-    folder.write(CSV, _csv(table))
+    folder.write(CURVES, shard.to_parquet(as_written(table)))
+    folder.write(CSV, to_csv(as_written(table)))
     folder.write(PAGE, render_page(table).encode())
 
 
-def _csv(table: pa.Table) -> bytes:
+def to_csv(table: pa.Table) -> bytes:
     for position, column in enumerate(table.schema):
         if column.type == pa.string():
             coded = table.column(position).combine_chunks().dictionary_encode()
@@ -114,15 +150,26 @@ def write_failures(folder: Folder, failures: list[Failure]) -> None:
         folder.delete(FAILURES)
 
 
+def warn_of_left_out(table: pa.Table, where: dict[str, Any]) -> None:
+    if names := left_out(table, where):
+        warn(f"The filter leaves out all of {', '.join(names)}, which did not run with its values.")
+
+
+def show(found: "Findings") -> None:
+    show_table(found.title, found.header, found.rows)
+    for note in found.footnotes:
+        say(note)
+    if found.headline:
+        say()
+        say(found.headline)
+
+
 def show_findings(
     table: pa.Table, folder: Folder, measure: str | None = None, loss: float | None = None
 ) -> None:
     from sweep.report.findings import findings
 
-    found = findings(table, measure, loss)
-    show_table(found.title, found.header, found.rows)
-    for note in found.footnotes:
-        say(note)
+    show(findings(table, measure, loss))
     say()
     say(f"Explore: {folder.name}/{PAGE}")
     say(f"Table:   {folder.name}/{CURVES} and {CSV}")

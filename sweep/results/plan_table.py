@@ -10,7 +10,7 @@ from typing import Any
 import pyarrow as pa
 
 from rands_core.basics.value_kinds import Flag, Number, Parameter
-from rands_core.registry.combination import COMMON
+from rands_core.registry.combination import COMMON, KINDS, Rules
 from storage.shard import FORMAT_VERSION
 from sweep.grid.compose import Config
 from sweep.grid.expand import Grid
@@ -40,30 +40,45 @@ def _column(values: list[Any], kind: pa.DataType) -> pa.Array:
     return pa.array(values, kind)
 
 
+def _problem_keys(rules: Rules) -> set[str]:
+    return {"k", "correlation", "costs"}.union(*(rule.parameters for rule in rules.present[:2]))
+
+
+def _names(rules: Rules, taken: set[str]) -> dict[str, str]:
+    """The key in each column. A procedure's key gets a prefix if another problem has it too."""
+    names = {key: key for key in (*_ALWAYS_SET, *rules.parameters)}
+    for rule in (rules.allocation, rules.stopping):
+        for key in (rule.parameters.keys() & taken) - _problem_keys(rules):
+            if names.pop(key, None):
+                names[f"{rule.name}_{key}"] = key
+    return names
+
+
 def plan_table(config: Config, grid: Grid) -> pa.Table:
+    combinations = dict.fromkeys(each.rules for each in grid.planned)
+    of_problems = set().union(*map(_problem_keys, combinations))
+    names = {rules: _names(rules, of_problems) for rules in combinations}
     configuration, procedure, targets = dict(_CONFIGURATION), dict(_PROCEDURE), {}
-    for rules in dict.fromkeys(each.rules for each in grid.planned):
+    labels: dict[str, dict[str, str]] = {}
+    for rules in combinations:
+        for kind in KINDS:
+            if label := (rule := getattr(rules, kind)).label:
+                labels.setdefault(kind, {})[rule.name] = label
         targets[rules.stopping.name] = rules.stopping.target
-        of_problem = {"correlation", "costs"}.union(
-            *(rule.parameters for rule in rules.present[:2])
-        )
         own = {key for rule in rules.present if rule.source for key in rule.parameters}
-        for key, parameter in rules.parameters.items():
-            if key in grid.keys | own and key not in _BOOKKEEPING:
-                group = configuration if key in configuration or key in of_problem else procedure
-                group = procedure if key in procedure else group
-                if group.setdefault(key, _type(parameter)) != _type(parameter):
+        for name, key in names[rules].items():
+            if key in rules.parameters and key in grid.keys | own and key not in _BOOKKEEPING:
+                group = configuration if name in of_problems - procedure.keys() else procedure
+                if group is procedure:
+                    configuration.pop(name, None)
+                held = _type(rules.parameters[key])
+                if group.setdefault(name, held) != held:
                     # Rules disagree on its kind, and this holds any of them.
-                    group[key] = _TEXT if _TEXT in (group[key], _type(parameter)) else _FLOAT
+                    group[name] = _TEXT if _TEXT in (group[name], held) else _FLOAT
     columns = {}
-    for key, kind in (configuration | procedure | _BOOKKEEPING).items():
-        values = [
-            each.curve.settings.get(key)
-            if key in _ALWAYS_SET or key in each.rules.parameters
-            else None
-            for each in grid.planned
-        ]
-        columns[key] = _column([None if v is COMMON["k"].default else v for v in values], kind)
+    for name, held in (configuration | procedure | _BOOKKEEPING).items():
+        values = [each.curve.settings.get(names[each.rules].get(name, "")) for each in grid.planned]
+        columns[name] = _column([None if v is COMMON["k"].default else v for v in values], held)
     columns |= {
         "uses_delta_star": ["delta_star" in each.rules.parameters for each in grid.planned],
         "seed": pa.array([config.seed] * len(grid.planned), _WHOLE),
@@ -75,6 +90,7 @@ def plan_table(config: Config, grid: Grid) -> pa.Table:
         "grid": config.name,
         "configuration": list(configuration),
         "procedure": list(procedure),
+        "labels": labels,
     }
     metadata = {
         "rands": json.dumps(layout | {"targets": targets}),

@@ -27,6 +27,9 @@ def test_overlapping_runs_count_each_macroreplication_once(runs, wanted):
         covers = list(index.scan(folder, {"c"}).covers("c", wanted, 120))
     assert merged["macroreps"].tolist() == [len(done[each]) for each in wanted]
     assert merged["n"].tolist() == [each * sum(done[each]) for each in wanted]
+    for groups, each in zip(merged["groups"], wanted, strict=True):
+        expected = [each * sum(r for r in done[each] if r % 10 == group) for group in range(20)]
+        assert groups[:, 1].tolist() == expected
     for cover in covers:
         lacking = {r for gap in cover.gaps for r in range(*gap)}
         assert all(lacking == set(range(120)) - done[wanted[at]] for at in cover.positions)

@@ -2,17 +2,19 @@
 
 import numpy as np
 
+from rands_core.macroreps.tally import SIZE, TALLY, N, group_of
 from storage import shard
 from storage.index import scan
 from storage.merge import merge
 
-SUMS = np.dtype([(name, kind.to_pandas_dtype()) for name, kind in shard.SUMS.items()])
-
 
 def record(start, stop, thresholds=(1.0, 2.0), curve="c"):
     """Macro-replication r takes r × threshold samples."""
-    sums = np.zeros(len(thresholds), SUMS)
+    sums = np.zeros(len(thresholds), TALLY)
     sums["n"] = np.multiply(thresholds, sum(range(start, stop)))
+    for r in range(start, stop):
+        sums["groups"][:, group_of(r), SIZE] += 1
+        sums["groups"][:, group_of(r), N] += np.multiply(thresholds, r)
     return shard.Record(curve, "{}", start, stop, "node", 0.5, "code", thresholds, sums)
 
 

@@ -11,7 +11,7 @@ from rands_core.numerics.streams import address, macrorep_key, to_normal
 from rands_core.registry.user_files import Source
 
 SEEN = []
-_FIELDS = ("count", "n", "mean", "var", "dof", "cost", "pending", "true_mean", "true_sd")
+_FIELDS = ("count", "n", "mean", "var", "dof", "cost", "true_mean", "true_sd")
 _OBSERVER = Source(
     "observer.py",
     """
@@ -27,6 +27,7 @@ def observer(state):
 
 def look(state):
     arrays = {name: getattr(state, name).copy() for name in _FIELDS}
+    arrays["pending"] = state.plan.pending.copy()
     SEEN.append(SimpleNamespace(**arrays, tau=state.tau, total=state.total, best=state.best))
     return state.stage
 

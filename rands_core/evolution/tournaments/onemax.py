@@ -10,7 +10,7 @@ from rands_core.errors import InputError
 from rands_core.evolution.tournaments.experiment import Experiment, Gamma, Select, experiment
 from rands_core.evolution.tournaments.selector import Selector, Target, hold
 from rands_core.jit.compile import inline, kernel
-from rands_core.macroreps.tally import Tally, record
+from rands_core.macroreps.tally import NO_CV, Tally, group_of, record
 from rands_core.numerics.elementary import log, log1p
 from rands_core.numerics.streams import address, macrorep_key, to_uniform
 from rands_core.registry.declaration import Settings
@@ -105,7 +105,8 @@ def _run(
             old, new = new, old
             _count_ones(old, fitness)
         loss = ga.bits - fitness.sum() / ga.population
-        record(tally[0], samples, float(samples), loss, fitness.max() < ga.bits, False)
+        group, bad = group_of(macrorep), fitness.max() < ga.bits
+        record(tally[0], group, samples, float(samples), loss > 0.0, loss, bad, False, NO_CV)
 
 
 def _check(settings: Settings) -> None:

@@ -7,7 +7,7 @@ from rands_core.basics.value_kinds import Number, Positive
 from rands_core.evolution.tournaments.experiment import Experiment, Gamma, Select, experiment
 from rands_core.evolution.tournaments.selector import Selector, Target, hold
 from rands_core.jit.compile import kernel
-from rands_core.macroreps.tally import Tally, record
+from rands_core.macroreps.tally import NO_CV, Tally, group_of, record
 from rands_core.numerics.streams import macrorep_key
 
 Difference = Annotated[float, Number(-1e6, 1e6)]
@@ -22,8 +22,8 @@ def _run(
     for macrorep in range(start, stop):
         first_wins, observed, n = hold(selector, macrorep_key(seed, macrorep), gap, sd_a, sd_b)
         worse_wins, misjudged = first_wins != (gap >= 0.0), (observed >= 0.0) != (gap >= 0.0)
-        record(row, n, float(n), abs(gap) * worse_wins, misjudged, False)
-        row.incorrect += worse_wins and gap == 0.0  # it costs nothing, so `record` left it out
+        loss = abs(gap) * worse_wins
+        record(row, group_of(macrorep), n, float(n), worse_wins, loss, misjudged, False, NO_CV)
 
 
 @experiment()

@@ -5,7 +5,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from sweep.analysis.loading import filter_rows, load_curves, read_layout
+from sweep.analysis.filtering import filter_rows
+from sweep.analysis.loading import load_curves, read_layout
 
 
 def test_loads_from_a_folder_a_file_or_a_uri(study: pa.Table, tmp_path: Path) -> None:

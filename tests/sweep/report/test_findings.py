@@ -30,11 +30,17 @@ def test_one_configuration_gives_a_league(curve: Any, table: Any) -> None:
 
 def test_many_configurations_are_summarised_in_twelve_rows(study: pa.Table) -> None:
     found = findings(study)
-    assert found.header == ["Procedure", "Reached in", "Mean ratio", "Worst ratio"]
+    assert found.header == [
+        "Procedure",
+        "Reached in",
+        "Mean ratio",
+        "Paired interval",
+        "Worst ratio",
+    ]
     assert len(found.rows) == 12
-    assert found.rows[0] == ["OCBA_LL(EOC_Bonf), n₀=6", "3 of 3", "1.00", "1.00"]
-    assert found.rows[-1] == ["Equal(budget), n₀=10", "3 of 3", "4.07", "4.07"]
-    assert "of 62 procedures" in found.footnotes[-1]
+    assert found.rows[0] == ["OCBA_LL(EOC_Bonf), n₀=6", "3 of 3", "1.00", "–", "1.00"]
+    assert found.rows[-1][::2] == ["Equal(budget), n₀=10", "4.07", "4.07"]
+    assert "of 62 procedures" in found.footnotes[1]
 
 
 def test_the_loss_is_one_that_the_curves_reach(curve: Any, table: Any) -> None:

@@ -207,7 +207,7 @@ def test_the_page_and_python_agree(explorer: Explorer, noisy: pa.Table) -> None:
             found = reach(curves, measure, loss)
             in_page = dict(page.evaluate("([m, loss]) => [...reach(m, loss)]", [measure, loss]))
             assert sorted(in_page) == sorted(curves.distinct(measure))
-            for name, expected in found._asdict().items():
+            for name, expected in list(found._asdict().items())[:6]:
                 values = [float(result[name]) for result in in_page.values()]
                 np.testing.assert_allclose(values, expected[list(in_page)], rtol=1e-4, err_msg=name)
             seen |= int(np.bitwise_or.reduce(found.notes))
@@ -223,7 +223,7 @@ def test_the_page_and_python_agree(explorer: Explorer, noisy: pa.Table) -> None:
             }
             written = criteria_rows(curves, criteria(curves, measure, loss, found))
             assert shown == {
-                "".join(row[0]): ["".join(row[i]) for i in (1, 2, 3, 5, 6)] for row in written
+                "".join(row[0]): ["".join(row[i]) for i in (1, 2, 4, 6, 7)] for row in written
             }
     assert seen == 2**9 - 1  # every kind of note came up
 

@@ -3,7 +3,7 @@ import pyarrow as pa
 import pytest
 from scipy import stats
 
-from sweep.results.curves_table import clopper_pearson, curves_table
+from sweep.results.curves_table import clopper_pearson, condensed, curves_table
 
 PLAN = pa.table(
     {"k": [2], "macroreps_planned": [50], "threshold": [[0.1, 0.2]]},
@@ -23,8 +23,13 @@ def table_of(n, loss):
         "incorrect": (loss > 0).sum(),
         "bad": (loss > 1).sum(),
         "censored": 0,
+        "loss_cv_squared": (loss**2).sum() / 4,
+        "incorrect_cv_squared": np.nan,
+        "groups": np.zeros((20, 5)),
     }
-    (row,) = curves_table(PLAN, {k: np.array([v, 0]) for k, v in sums.items()}).to_pylist()
+    sums["groups"][0, 4] = loss.sum() / 2
+    both = {k: np.array([v, np.zeros_like(v)]) for k, v in sums.items()}
+    (row,) = curves_table(PLAN, condensed(both)).to_pylist()
     return row
 
 
@@ -42,6 +47,10 @@ def test_means_and_standard_errors_agree_with_scipy():
         "mean_n_se": stats.sem(n),
         "eoc": loss.mean(),
         "eoc_se": stats.sem(loss),
+        "eoc_cv": loss.mean() / 2,
+        "eoc_cv_se": stats.sem(loss / 2),
+        "pics_cv": None,
+        "pics_cv_se": None,
         "pics": np.mean(loss > 0),
         "pbs": np.mean(loss > 1),
     }

@@ -11,7 +11,7 @@ import pytest
 import yaml
 from sweeps import GATED, ROOT, curves, shards, stored_rows
 
-VERSION_1 = ROOT / "tests" / "data" / "store_v1"
+VERSION_1, VERSION_2 = (ROOT / "tests" / "data" / f"store_v{number}" for number in (1, 2))
 READERS = {
     "pandas": lambda path: pd.read_parquet(path).to_dict("list"),
     "polars": lambda path: pl.read_parquet(path).to_dict(as_series=False),
@@ -47,8 +47,9 @@ def test_the_configuration_is_recorded_with_versions(undisturbed):
     assert {row["code"] for row in stored_rows(undisturbed.out)} == {record["versions"]["code"]}
 
 
-def test_a_version_1_store_opens_whole(command, tmp_path):
-    store = shutil.copytree(VERSION_1, tmp_path / "store")
+@pytest.mark.parametrize("released", [VERSION_1, VERSION_2], ids=["1", "2"])
+def test_a_released_store_opens_whole(released, command, tmp_path):
+    store = shutil.copytree(released, tmp_path / "store")
     expected = curves(store)
     assert {'"goal"' in row["identity"] for row in stored_rows(store)} == {True, False}
     assert ": complete" in command("status", store)
@@ -60,7 +61,9 @@ def test_a_version_1_store_opens_whole(command, tmp_path):
             # Nothing is simulated again, but another SciPy may round an interval otherwise.
             close = name.endswith(("_low", "_high"))
             assert rebuilt[name].to_pylist() == (pytest.approx(values) if close else values), name
-    assert [path.name for path in shards(store)] == [path.name for path in shards(VERSION_1)]
+    assert [path.name for path in shards(store)] == [path.name for path in shards(released)]
+    assert ("cannot be paired" in command("compare", store)) == (released == VERSION_1)
+    assert (rebuilt["eoc_cv"].null_count == len(rebuilt)) == (released == VERSION_1)
 
 
 def test_status_of_a_finished_sweep(command, undisturbed):

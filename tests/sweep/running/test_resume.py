@@ -7,7 +7,10 @@ import pytest
 from sweeps import GATED, ROOT, assert_same_curves, curves, shards
 
 from rands_core.macroreps import cells as cell
+from storage.folder import Folder
 from storage.writer import Writer
+from sweep.analysis.loading import SHARPENED, read_layout
+from sweep.results import files
 from sweep.running.recorder import records
 from workers import task
 
@@ -36,7 +39,7 @@ def sweep(command, monkeypatch, tmp_path):
                     computed.update({(curve.id, value): each.size for value in curve.thresholds})
 
     def sweep(out="out", *arguments, order=1, **changes):
-        lines = [f"{key}: {value}\n" for key, value in (GRID | changes).items()]
+        lines = [f"{key}: {value}\n" for key, value in (GRID | changes).items() if value != ""]
         (tmp_path / "grid.yaml").write_text("".join(lines[::order]))
         computed.clear()
         command("+grid=grid.yaml", f"out={out}", *arguments)
@@ -67,6 +70,28 @@ def test_raising_macroreps_computes_only_the_rest(sweep):
     assert sweep(macroreps=123) == dict.fromkeys(rows("out"), 123 - 37)
     sweep("fresh", macroreps=123)
     assert_same_curves("out", curves("fresh"))
+
+
+def test_pairing_and_control_variates_do_not_depend_on_the_blocks(sweep):
+    grid = {"problem": "[rpi1, rpi2]", "a": 0, "k": 2, "delta": "", "eta": 1, "alpha": 3}
+    for macroreps in (37, 1234, 2300):
+        sweep(**grid, macroreps=macroreps)
+    sweep("fresh", **grid, macroreps=2300)
+    resumed, fresh = (files.current_curves(Folder(out)) for out in ("out", "fresh"))
+    assert resumed.equals(fresh)
+    assert fresh["eoc_cv"].null_count == len(fresh) / 2
+
+
+def test_a_format_1_store_grows_with_nothing_redone(sweep, command, tmp_path):
+    shutil.copytree(ROOT / "tests/data/store_v1", "out")
+    grid = {"problem": "rpi1", "k": 3, "delta": "", "eta": 1, "alpha": 100, "delta_star": 0.2}
+    grid["allocation"] = "[equal, ocba_ll, ll]"
+    assert Counter(sweep(**grid).values()) == {100 - 60: 8, 100: 4}
+    sweep("fresh", **grid)
+    grown, fresh = (curves(out).to_pylist() for out in ("out", "fresh"))
+    unknown = dict.fromkeys(SHARPENED)
+    assert grown == [row if row["allocation"] == "ll" else row | unknown for row in fresh]
+    assert "4 of 6 curves cannot be paired" in command("compare", "out")
 
 
 def test_lowering_macroreps_gives_the_curves_of_a_fresh_run(sweep):
@@ -141,6 +166,19 @@ def test_shards_from_two_machines_can_be_put_together(sweep):
     assert sweep("one") == {}
     sweep("fresh")
     assert curves("one").equals(curves("fresh"))
+
+
+def test_a_rules_parameter_and_label_are_the_procedures(sweep, command, tmp_path):
+    rule = "@allocation(label='My rule')\ndef mine(state, eta=0.5): return 0"
+    (tmp_path / "mine.py").write_text(f"from rands_core.plugin import *\n{rule}")
+    grid = {"plugins": "mine.py", "allocation": "[equal, mine]", "k": 2, "delta": 1}
+    sweep(**grid)
+    assert "eta" in read_layout(curves("out")).procedure
+    assert "My rule(budget)" in command("compare", "out")
+    sweep(**grid, parts="[{}, {problem: rpi1, eta: 1, alpha: 3, allocation: equal}]")
+    assert {(row["eta"], row["mine_eta"]) for row in curves("out").to_pylist()} == {
+        *((None, None), (None, 0.5), (1, None))
+    }
 
 
 def test_editing_a_plugin_recomputes_only_its_own_cells(sweep, tmp_path):

@@ -1,0 +1,99 @@
+"""The finding of a run in one sentence, or the admission that it has none."""
+
+import math
+
+import numpy as np
+
+from sweep.analysis.criteria import Criteria
+from sweep.analysis.curveset import CurveSet
+from sweep.analysis.ratios import Ratios, mean_ratios
+from sweep.analysis.reach import Note, Reach
+from sweep.report.league import ratio_cells
+from sweep.report.notation import (
+    Label,
+    differing,
+    is_built_in,
+    join,
+    procedure_label,
+    question_label,
+)
+from sweep.text.formatting import count_text, samples_text
+
+_TIE = 0.03  # procedures that are known to be this close are as good as each other
+_UNSEEN = (Note.FEW_ERRORS | Note.NO_ERRORS).value
+
+
+def headline(
+    curves: CurveSet, measure: str, loss: float, found: Reach, records: list[Criteria]
+) -> Label:
+    if {"tournament", "metropolis"} & set(curves.values("problem")):
+        return ["A tournament aims at a given PICS, so no rule wins: plot pics against difference."]
+    goal = join(" to reach ", question_label(curves, measure, loss))
+    settings = differing(curves, [record.curves[0] for record in records], curves.settings)
+    names = [procedure_label(curves.heads[record.curves[0]], settings) for record in records]
+    best = records[0].curves
+    run = count_text(int(found.noise.macroreps[best].min()), "macro-replication")
+    if 2 * np.count_nonzero(found.notes[best] & _UNSEEN) > len(best):
+        return join(f"This run is too short for a finding: {run} show too few errors", goal, ".")
+    if not records[0].reached:
+        return join("No finding: no procedure has thresholds strict enough", goal, ".")
+    if len(best) > 1:
+        goal = join(goal, f", on average over {records[0].reached} configurations")
+    rivals, against = _against_the_best(curves, measure, found, records)
+    if not rivals:
+        samples = math.exp(np.nanmean(np.log(found.samples[best])))
+        amount = f"{'at most ' * records[0].bounded}{samples_text(samples)}"
+        return join(names[0], f" needs {amount} samples", goal, "; it has no rival here.")
+
+    def needs(place: int) -> Label:
+        value, interval = ratio_cells(against, place)
+        times = f"{value} ({interval})" if against.counted[place] else interval
+        return join(names[rivals[place]], f" needs {times} times as many")
+
+    # A rival that is not known to be worse stands in the way of a winner.
+    places = np.argsort(np.nan_to_num(np.fmax(against.value, against.low), nan=np.inf)).tolist()
+    level = [place for place in places if against.verdict[place] <= 0]
+    if not level:
+        told, sentence = places[0], join(names[0], " needs the fewest samples", goal)
+        sentence = join(sentence, "; next, ", needs(told))
+    elif all(against.high[p] < 1 + _TIE and against.low[p] > 1 - _TIE for p in level):
+        told, others = level[0], count_text(len(level), "other")
+        tied = join(names[0], " and ", names[rivals[told]] if len(level) == 1 else others)
+        sentence = join(tied, f" need the fewest samples, within {_TIE:.0%} of each other,", goal)
+    else:
+        told = next((p for p in level if against.counted[p]), level[0])
+        sentence = join(_open_question(against, told, run), names[0], " cannot be told from ")
+        sentence = join(sentence, names[rivals[told]], _and_others(len(level) - 1))
+        sentence = join(sentence, " in the samples", goal)
+    own = [p for p in places if _is_own(curves, records[rivals[p]]) and against.counted[p]]
+    if own and not _is_own(curves, records[0]) and (level or own[0] != told):
+        sentence = join(sentence, "; your ", needs(own[0]), " as the first")
+    return join(sentence, ".")
+
+
+def _and_others(count: int) -> str:
+    return f" and {count_text(count, 'other')}" if count else ""
+
+
+def _open_question(against: Ratios, place: int, run: str) -> str:
+    if not against.counted[place]:
+        return "No winner, as the thresholds leave some samples unknown: "
+    return f"This run is too short to name a winner: at {run}, "
+
+
+def _is_own(curves: CurveSet, record: Criteria) -> bool:
+    return not is_built_in(*curves.key(record.curves[0], ["allocation", "stopping"]))
+
+
+def _against_the_best(
+    curves: CurveSet, measure: str, found: Reach, records: list[Criteria]
+) -> tuple[list[int], Ratios]:
+    """The records that meet the first in some configuration, and their mean ratios to it."""
+    columns = curves.contest_columns(measure)
+    best = {curves.key(curve, columns): curve for curve in records[0].curves}
+    met = {
+        number: [(c, best[key]) for c in record.curves if (key := curves.key(c, columns)) in best]
+        for number, record in enumerate(records[1:], 1)
+    }
+    rivals = [number for number in met if met[number]]
+    return rivals, mean_ratios(found.noise, [met[number] for number in rivals], len(rivals))
