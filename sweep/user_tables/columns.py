@@ -63,6 +63,7 @@ class Columns:
 
     def __init__(self, table: Table, request: Request) -> None:
         self.table, self.request = table, request
+        self._whole: dict[Column, bool] = {}
         self.ignored = [i for text in request.ignore for i in self.named(text)]
         filters = [self._filter(name, text) for name, text in request.where.items()]
         self.spent = dict.fromkeys(self.ignored, "ignored")
@@ -154,8 +155,10 @@ class Columns:
 
     def is_whole(self, i: int) -> bool:
         """Whether it holds whole numbers and nothing else, but for labels of totals."""
-        numbers = (to_number(cell, ".") for cell in self.labels(i))
-        return bool(self[i].sample) and all(x is not None and x.is_integer() for x in numbers)
+        if self[i] not in self._whole:
+            numbers = (to_number(cell, ".") for cell in self.labels(i))
+            self._whole[self[i]] = all(x is not None and x.is_integer() for x in numbers)
+        return self._whole[self[i]] and bool(self[i].sample)
 
     def labels(self, i: int) -> Iterable[str]:
         return (cell for cell in self[i].sample if cell[-1].isdigit() or not is_statistic(cell))

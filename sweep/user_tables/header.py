@@ -144,8 +144,10 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
 
 
 def _width(rows: Rows, first: int, named: int) -> int:
-    """Only a row with a gap, as a tool's row of statistics has, may go on past the header."""
+    """Only a row with a gap, as a tool's row of statistics has, may be longer than the header."""
     longer = first + np.flatnonzero(rows.widths[first:] > named)
+    if not rows.delimiter or np.all(rows.sizes[max(first - 1, 0) :] == rows.sizes[-1]):
+        longer = longer[:0]  # the header has those cells too, but empty
     commas = rows.delimiter == ","
     may_be_shifted = commas and len(set(rows.sizes[first:].tolist())) > 1
     for row in longer.tolist():

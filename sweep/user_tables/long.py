@@ -15,7 +15,8 @@ def long_layout(columns: Columns) -> Layout:
     names = columns.name_columns([*given, *columns.named(columns.request.replication)])
     if not names:
         raise columns.ask_for_names([i for i in columns.kept if i not in given])
-    if len(columns.table) and not any(map(columns.varies, names)):
+    if not any(map(columns.varies, names)):
+        columns.check_names(names)
         raise _one_system(columns, names)
     found = given or _outputs(columns, names)
     if len(found) > 1 and given:

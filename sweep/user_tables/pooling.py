@@ -29,17 +29,16 @@ class Pooling:
     def replication(self) -> list[int]:
         """The columns that tell a system's rows apart, once no other column objects."""
         columns = self._columns
-        found = columns.named(columns.request.replication)
-        marks = found or [i for i in self._varying if self._marks_runs(i)]
-        if not found:
+        if found := columns.named(columns.request.replication):
+            marks, repeating = found, found if self._count(*found) < self._rows else []
+        else:
+            marks = [i for i in self._varying if self._marks_runs(i)]
             own = [i for i in self._varying if self._count(i) == self._rows]
             own = [i for i in own if i in marks or self._is_occasion(i)]
             found = sorted(own, key=lambda i: len(columns[i].levels))[:1]  # shared, if any is
-            found += [i for i in self._fixed if self._marks_runs(i) and not marks + found][:1]
-            repeating = [i for i in marks if i not in own] or found
-            repeating = [i for i in repeating if self._count(i) < self._rows]
-        else:
-            repeating = found if self._count(*found) < self._rows else []
+            repeating = [i for i in marks if i not in own]
+            if not (marks or found) and self._k < self._rows:  # one run for each system?
+                repeating = [i for i in self._fixed if self._marks_runs(i)][:1]
         others = [i for i in self._varying if i not in marks + found and columns.kind(i) != "row"]
         splitting = [i for i in others if self._splits(i, [] if repeating else found)]
         splitting = splitting or [i for i in others if self._is_clock(i, repeating or found)]

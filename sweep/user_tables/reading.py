@@ -11,6 +11,8 @@ from sweep.user_tables.wide import labels_rows, wide_layout
 
 def find_layout(columns: Columns) -> Layout:
     request = columns.request
+    if columns.table.names and not len(columns.table):
+        raise columns.error("it has no rows under its header.")
     if not columns.kept or (len(columns.table.names) < 2 and not request.layout):
         raise columns.error(
             "there is no table of numbers. It needs two or more columns, separated by commas, "

@@ -170,7 +170,9 @@ def _shared_name(
         if setting and count(finer := columns.groups([i], groups)) > count(groups):
             groups, found = finer, [*found, i]
     if count(groups) < len(groups):
-        return columns.error(f"it has {what}. Rename them.")
+        long = columns.request.value and sizes.min() >= FEWEST
+        fix = "; or add 'layout=long' if each row is a replication" if long else ""
+        return columns.error(f"it has {what}. Rename them{fix}.")
     fixes = [f"{keep} to keep one group" for keep in [_keep_one(columns, found[0])] if keep]
     if all(columns.kind(i) in (None, "parameter") for i in found):
         design = option("system", *columns.names([*names, *sorted(found)]))

@@ -42,30 +42,32 @@ def is_clock(columns: Columns, i: int) -> bool:
     return len(values := filled(columns, i)) > 2 and bool(np.all(np.diff(values) > 0))
 
 
-def is_swept(columns: Columns, i: int, others: list[int]) -> bool:
-    """Whether it takes a new value in each row, as a parameter that is swept or searched does."""
-    values, beside = filled(columns, i), [j for j in others if j != i]
-    steps = np.diff(values)
-    if len(values) < 3 or not beside:
-        return False
-    if i == others[0] and np.all(steps > 0):
-        even = len(values) >= _PATTERN and np.allclose(steps, steps[0], 1e-9, 0)
-        counts = all(map(columns.is_whole, others)) and not lies_apart(columns, i, beside)
-        if (even or _is_round(columns, i, others)) and not counts:
-            return True
-    alone = len(values) > 3 and columns.is_whole(i) and not any(map(columns.is_whole, beside))
-    return alone and lies_apart(columns, i, beside)
+def swept(columns: Columns, found: list[int]) -> list[int]:
+    """Those that take a new value in each row, as a parameter that is swept or searched does."""
+    if len(found) < 2 or len(values := filled(columns, found[0])) < 3:
+        return []
+    whole, steps = list(filter(columns.is_whole, found)), np.diff(values)
+    even = len(values) >= _PATTERN and np.allclose(steps, steps[0], 1e-9, 0)
+    rises = np.all(steps > 0) and (even or _is_round(columns, found[0], found))
+    if rises and (whole != found or lies_apart(columns, found[0], found)):
+        return found[:1]
+    alone = len(whole) == 1 and len(values) > 3
+    return whole if alone and lies_apart(columns, whole[0], found) else []
 
 
-def is_factor(columns: Columns, i: int, others: list[int]) -> bool:
-    """Whether its few values recur as an experiment's settings do."""
-    values = filled(columns, i)
-    if not len(values) or 2 * len(np.unique(values)) > len(values):
-        return False
-    if columns.is_whole(i) and (columns.headed("value") or not all(map(columns.is_whole, others))):
-        return True
-    alike = (np.isin(filled(columns, j), values).all() for j in others)  # as 0 and 1 are
-    return is_planned(columns, i, others) and not all(alike)
+def factors(columns: Columns, found: list[int]) -> list[int]:
+    """Those whose few values recur as an experiment's settings do."""
+    values = {i: filled(columns, i) for i in found}
+    few = [i for i, x in values.items() if 0 < 2 * len(np.unique(x)) <= len(x)]
+    mixed = columns.headed("value") or not all(map(columns.is_whole, found))
+    every = np.unique(np.concatenate(list(values.values()))) if few else []
+    return [
+        i
+        for i in few
+        if (mixed and columns.is_whole(i))
+        # Not if the other columns hold the same values, such as 0 and 1.
+        or (len(np.unique(values[i])) < len(every) and is_planned(columns, i, found))
+    ]
 
 
 def is_planned(columns: Columns, i: int, others: list[int]) -> bool:
@@ -76,6 +78,6 @@ def is_planned(columns: Columns, i: int, others: list[int]) -> bool:
     in_blocks = np.count_nonzero(np.diff(values)) + 1 == len(levels)
     in_turn = np.array_equal(values[len(levels) :], values[: -len(levels)])
     even = np.ptp(sizes) == 0 and (in_blocks or in_turn)
-    if even or (_is_round(columns, i, others) and i == others[0] and sizes.min() > 2):
+    if even or (i == others[0] and sizes.min() > 2 and _is_round(columns, i, others)):
         return True
     return bool(in_blocks or np.ptp(sizes) <= 1) and lies_apart(columns, i, others)

@@ -1,6 +1,7 @@
 """Any user's table, as named columns of text."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from rands_core.errors import InputError
@@ -15,6 +16,7 @@ MAX_BYTES = 300_000_000
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _COMPRESSED = (b"\x1f\x8b", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
+_FENCE = re.compile(r"```\w*(?=\n)")  # as a table is copied from Markdown
 _JSON = re.compile(r'\s*(\[\s*)*\{\s*"(\\.|[^"\\\n])*"\s*:|\s*\[\s*\[')
 
 
@@ -30,7 +32,9 @@ def read_table(
     """
     data = read_bytes(path, MAX_BYTES)
     if data.startswith(_WORKBOOKS):
-        return to_table(read_sheet(path, data, sheet), header)
+        rows, others = read_sheet(path, data, sheet)
+        table = to_table(rows, header)
+        return replace(table, notes=(*table.notes, *(f"sheet '{name}'" for name in others)))
     if sheet:
         raise InputError(f"{path} is no workbook, so it has no sheet '{sheet}'.")
     if data.startswith(b"PAR1") and (data.endswith(b"PAR1") or b"\0" in data[:200]):
@@ -38,4 +42,6 @@ def read_table(
     if data.startswith(_COMPRESSED):
         raise InputError(f"{path} is compressed. Unpack it first.")
     text = decode(path, data, encoding, ", or add encoding=cp1252")
+    if fenced := _FENCE.match(text):
+        text = text[fenced.end() :].rstrip().removesuffix("```")
     return read_json(path, text) if _JSON.match(text) else to_table(split_text(path, text), header)

@@ -109,7 +109,7 @@ def _check_is_no_clock(columns: Columns, i: int) -> None:
 
 
 def _check_settings(columns: Columns, systems: list[int]) -> None:
-    factors = [i for i in systems if settings.is_factor(columns, i, systems)]
+    factors, swept = settings.factors(columns, systems), settings.swept(columns, systems)
     for i in list(filter(columns.varies, factors))[:1]:
         fix = f"Add {option('system', columns.name(i))} and value=COLUMN if it names the systems"
         raise _may_be_no_output(columns, i, fix)
@@ -121,7 +121,7 @@ def _check_settings(columns: Columns, systems: list[int]) -> None:
         if i in factors:
             raise _may_be_no_output(columns, i, f"Add {columns.ignoring(i)} if it is a constant")
         kind = columns.kind(i) if len(columns.name(i)) > 1 else None  # T may be a system
-        if kind in ("parameter", "step") or settings.is_swept(columns, i, systems):
+        if kind in ("parameter", "step") or i in swept:
             fix = "If it is a setting, give each of its values several rows, or n, mean and sd"
             raise _may_be_no_output(columns, i, fix)
 

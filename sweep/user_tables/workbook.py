@@ -12,7 +12,8 @@ from sweep.user_tables.cells import check_size
 from sweep.user_tables.rows import Rows
 
 
-def read_sheet(path: Path, data: bytes, name: str | None) -> Rows:
+def read_sheet(path: Path, data: bytes, name: str | None) -> tuple[Rows, list[str]]:
+    """The rows, and the names of the other sheets."""
     import python_calamine as calamine
 
     try:
@@ -33,6 +34,7 @@ def read_sheet(path: Path, data: bytes, name: str | None) -> Rows:
         ) from None
     if not sheets:
         raise InputError(f"{path} has no rows.")
+    sheets = [each for each in sheets if each.width > 1] or sheets  # notes have one column
     if len(sheets) > 1:
         choices = " or ".join(f"'sheet={sheet.name}'" for sheet in sheets[:20])
         raise InputError(f"{path} has several sheets. Add {choices}.")
@@ -45,7 +47,8 @@ def read_sheet(path: Path, data: bytes, name: str | None) -> Rows:
             for row in spanned:  # a label that is merged down its rows belongs to each
                 row[i] = spanned[0][i]
     cells = pa.array((_text(cell) for row in rows for cell in row), pa.large_string())
-    return Rows(path, cells, np.full(len(rows), sheet.width), top + 1 + np.arange(len(rows)))
+    found = Rows(path, cells, np.full(len(rows), sheet.width), top + 1 + np.arange(len(rows)))
+    return found, [each for each in shown if each != sheet.name]
 
 
 def _text(cell: Any) -> str:

@@ -6,7 +6,7 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
-from advice import means, refusal, suggestions
+from advice import means, refusal, run_advise, suggestions
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -126,6 +126,11 @@ OFFERS = {
         {"system=[policy, size] n=4": TWO_WAYS["system=[policy, servers]"]},
     ),
     "each run's mean": (PLAIN.rename(columns={"value": "mean"}), [], {"value=mean": right(PLAIN)}),
+    "each run's statistics": (
+        PLAIN.drop(columns="rep").assign(value_sd=1.5, n=900),
+        ["value=value"],
+        {"layout=long": right(PLAIN)},
+    ),
     "a column of means": (WIDE.assign(mean=WIDE.mean(axis=1)), [], {"ignore=mean": right(PLAIN)}),
     "a column of totals": (WIDE.assign(Total=WIDE.sum(axis=1)), [], {"ignore=Total": right(PLAIN)}),
     "a counter": (WIDE.assign(day=RUNS), [], {"ignore=day": right(PLAIN)}),
@@ -174,6 +179,11 @@ def test_every_option_offered_leads_to_the_right_result(save, case):
     follow(save(table.to_csv(index=False)), words, offers)
 
 
+def test_a_wide_table_of_unlike_means_draws_a_check(save):
+    assert "check:" not in run_advise(save(WIDE.to_csv()))[1]
+    assert "check:" in run_advise(save((WIDE * [1, 30]).to_csv()))[1]
+
+
 def test_the_options_that_the_user_completes(save):
     path = save(WIDE.add_suffix("_wait").join(WIDE.add_suffix("_cost") * 2).to_csv(index=False))
     assert "'value=[COLUMN, COLUMN]'" in refusal(path)
@@ -200,6 +210,7 @@ def test_the_options_that_the_user_completes(save):
         (crossed(policy=POLICY, metric=["a", "b", "c"]), "column 'metric' splits"),
         (STEPS[:-1], "column 'epoch' splits"),  # the last step would keep only the survivors
         (PLAIN.drop(columns="rep").assign(time=np.arange(8) ** 1.5), "column 'time' splits"),
+        (crossed("step", policy=POLICY, step=RUNS).assign(run=[1] * 4 + [2] * 4), "'run' repeats"),
         (pd.concat([PLAIN, PLAIN]), "delete the copies"),
         (WIDE.assign(epoch=RUNS), "column 'epoch' counts time"),
         (WIDE.set_axis(["accuracy", "loss"], axis=1), "different measures"),

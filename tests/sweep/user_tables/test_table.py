@@ -6,7 +6,7 @@ import io
 import openpyxl
 import pandas as pd
 import pytest
-from advice import means, refusal, suggestions
+from advice import means, refusal, run_advise, suggestions
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -82,6 +82,11 @@ def test_a_workbook_of_several_sheets(save):
     assert "row 3: replication 2 of system 'B'" in refusal(
         save(workbook(S=[*rows[:2], [3, "x"], rows[3]]))
     )
+
+
+def test_a_sheet_of_notes_is_left_out_and_named(save):
+    path = save(workbook(Notes=[["Read me"]], Runs=[["A", "B"], [1, 2.5], [3, 0.5], [8, 3]]))
+    assert "sheet 'Notes'" in run_advise(path)[1] and means(path) == {"A": (3, 4), "B": (3, 2)}
 
 
 def test_labels_merged_down_their_rows(save):
