@@ -20,8 +20,8 @@ CASES: dict[str, dict[str, Any]] = {
     "sequential_halving": {"stopping": "budget"},
     "fbkt": {"stopping": "budget"},
     "efg": {"stopping": "budget"},
-    "gsp": {"n0": 50, "delta_star": 0.1},
-    "kt": {"n0": 20, "delta_star": 0.1},
+    "gsp": {"n0": 50, "delta_star": 0.2, "gsp_batch": 20},
+    "kt": {"n0": 20, "delta_star": 0.2},
     "bipass": {"n0": 20, "threshold": 0.05},
     "sequential_halving, 2 workers, checkpoint": {"stopping": "budget", "workers": 2},
 }

@@ -13,7 +13,7 @@ from typing import Annotated
 from rands_core.allocations.heap import Floats, list_survivors, outranks, shuffle
 from rands_core.allocations.rounds import begin_round, round_mean
 from rands_core.basics.value_kinds import ErrorTarget, Number, Positive
-from rands_core.engine.ranking import eliminate, survives
+from rands_core.engine.ranking import eliminate
 from rands_core.engine.requests import REQUESTED, request
 from rands_core.engine.state import State
 from rands_core.jit.compile import inline
@@ -22,6 +22,7 @@ from rands_core.registry.declaration import Settings, define
 
 # The rule's memory: these five; marks; the draw; the groups still playing; each pair's reach.
 _ROUND, _SAMPLES, _ENTRANTS, _GROUPS, _PLAYING, _MARKS = range(6)
+_OUT = -1  # in the draw, for a system that is eliminated
 
 
 def _memory(settings: Settings) -> int:
@@ -53,18 +54,20 @@ def _set_reach(state: State, group: Floats, reach: Floats, alpha: float, delta_s
 @inline
 def _screen(state: State, group: Floats, reach: Floats, n: int, delta_star: float) -> int:
     """Eliminate as KN does, and count who is left."""
-    score, outrun, left = state.scores[:], state.work.members, 0
-    for a in range(len(group)):
-        i, outrun[a] = int(group[a]), False
-        for b in range(a if survives(state, i) else 0):
-            j = int(group[b])
-            bar = reach[a * (a - 1) // 2 + b] / n - delta_star / 2
-            if survives(state, j) and abs(score[i] - score[j]) > bar:
-                outrun[b if outranks(state, score, i, j) else a] = True
-    for a in range(len(group)):
+    score, seats, outrun, left = state.scores[:], state.work.members, state.work.weights, 0
+    for a, i in enumerate(group):
+        if i != _OUT:
+            seats[left], outrun[a] = a, False
+            for b in seats[:left]:
+                bar = reach[a * (a - 1) // 2 + b] / n - delta_star / 2
+                if abs(score[int(i)] - score[int(group[b])]) > bar:
+                    outrun[b if outranks(state, score, i, group[b]) else a] = True
+            left += 1
+    for a in seats[:left]:
         if outrun[a]:
             eliminate(state, int(group[a]))
-        left += survives(state, int(group[a]))
+            group[a] = _OUT
+            left -= 1
     return left
 
 
@@ -100,7 +103,8 @@ def kt(
         group = _group(memory, draw, int(g))
         reach = rest[4 * k + int(g) * kt_group * (kt_group - 1) // 2 :]
         for i in group:
-            state.scores[int(i)] = round_mean(state, marks, int(i))
+            if i != _OUT:
+                state.scores[int(i)] = round_mean(state, marks, int(i))
         if n == state.n0:
             _set_reach(state, group, reach, threshold / 2 ** int(memory[_ROUND]), delta_star)
         if _screen(state, group, reach, n, delta_star) > 1:
@@ -114,6 +118,6 @@ def kt(
             begin_round(state, marks, i)
     for g in playing[: int(memory[_PLAYING])]:
         for i in _group(memory, draw, int(g)):
-            if survives(state, int(i)):
+            if i != _OUT:
                 request(state, int(i), step)
     return REQUESTED
