@@ -20,10 +20,8 @@ def t_race(state: State, threshold: ErrorTarget) -> int:
         return REQUESTED
     n, best, exact = follow_differences(state), state.best, True
     for j in state.survivors:
-        gap, error = (
-            state.mean[best] - state.mean[j],
-            math.sqrt(squares(state, best, j) / (n - 1) / n),
-        )
+        gap = state.mean[best] - state.mean[j]
+        error = math.sqrt(squares(state, best, j) / (n - 1) / n)
         state.scores[j] = gap > 0 and log_t_tail(gap / error, n - 1.0) < log(threshold / 2)
         exact &= state.var[j] == 0
     return next_round(state, exact)
