@@ -53,15 +53,16 @@ def run(
         warn(notice)
     with variables({NO_METADATA: os.environ.get(NO_METADATA)}):  # which opening S3 sets
         finished = run_grid(config, expanded)
+    curves = files.as_written(finished.table)
     if finished.complete:
-        return finished.table
+        return curves
     failures = files.read_failures(finished.folder)
     first = "".join(f" {each.cell} failed: {each.error}" for each in failures[:1])
     error = IncompleteRun(
         f"{finished.folder.name} is incomplete. The same call goes on with it, and this error's "
         f".curves holds what is done.{first}"
     )
-    error.curves = finished.table
+    error.curves = curves
     raise error
 
 
