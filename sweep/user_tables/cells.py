@@ -33,13 +33,13 @@ def tidy(text: str) -> str:
 
 
 def tidy_all(texts: pa.Array | Sequence[str]) -> pa.Array:
-    cells = texts if isinstance(texts, pa.Array) else pa.array(texts, pa.large_string())
-    cells = pc.ascii_trim_whitespace(cells.cast(pa.large_string()).fill_null(""))
+    cells = texts if isinstance(texts, pa.Array) else pa.array(texts, pa.string())
+    cells = pc.ascii_trim_whitespace(cells.cast(pa.string()).fill_null(""))
     unusual = pc.invert(pc.string_is_ascii(cells))
     if not unusual.true_count:
         return cells
     coded = cells.filter(unusual).dictionary_encode()
-    tidied = pa.array(map(tidy, coded.dictionary.to_pylist()), pa.large_string())
+    tidied = pa.array(map(tidy, coded.dictionary.to_pylist()), pa.string())
     return pc.replace_with_mask(cells, unusual, tidied.take(coded.indices))
 
 
@@ -67,7 +67,7 @@ class Column:
 
     @cached_property
     def missing(self) -> np.ndarray:
-        found = pc.is_in(pc.ascii_lower(self.cells), pa.array(MISSING, pa.large_string()))
+        found = pc.is_in(pc.ascii_lower(self.cells), pa.array(MISSING, pa.string()))
         return found.to_numpy(zero_copy_only=False)
 
     @cached_property

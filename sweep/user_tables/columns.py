@@ -184,6 +184,8 @@ class Columns:
 
     def groups(self, found: Sequence[int], within: np.ndarray | None = None) -> np.ndarray:
         """A number for each row, the same where these columns are, from 0 in the file's order."""
+        if within is None and found:
+            return self.groups(found[1:], self[found[0]].codes)
         groups = np.zeros(len(self.table), np.int64) if within is None else within
         for i in found:
             pairs = pa.array(groups * len(self[i].levels) + self[i].codes)

@@ -32,7 +32,7 @@ class Rows:
         self._cells = tidy_all(cells)
         starts = np.cumsum(sizes) - sizes
         filled = pc.binary_length(self._cells).to_numpy() > 0
-        ends = np.maximum.reduceat(filled * np.arange(1, len(filled) + 1), starts)
+        ends = np.maximum.reduceat(filled * np.arange(1, len(filled) + 1, dtype=np.int32), starts)
         widths = np.maximum(ends - starts, 0)
         marked = pc.starts_with(self._cells.take(starts), "# ").to_numpy(zero_copy_only=False)
         kept = widths > marked
@@ -55,16 +55,28 @@ def split_text(path: Path, text: str) -> Rows:
     if hint:
         text = text[hint.end() - 1 :]
     delimiter = hint[1] if hint and hint[1] in _DELIMITERS else _find_delimiter(text)
-    check_size(path, text.count(delimiter) + text.count("\n"))
-    lines = pc.split_pattern(pa.array([text], pa.large_string()), "\n").flatten()
-    rows = pc.split_pattern(lines, delimiter)
-    cells, sizes = rows.flatten(), rows.value_lengths().to_numpy()
+    cells, sizes = _split(path, text, delimiter)
     if quotes := text.count('"'):
+        cells = pc.ascii_trim_whitespace(cells)
         ends = pc.and_(pc.starts_with(cells, '"'), pc.ends_with(cells, '"'))
         if 2 * pc.and_not(ends, pc.equal(cells, '"')).true_count != quotes:
             return _split_quoted(path, text, delimiter)  # some do more than enclose a plain cell
         cells = pc.ascii_trim(cells, '"')
     return Rows(path, cells, sizes, np.arange(1, len(sizes) + 1), delimiter)
+
+
+def _split(path: Path, text: str, delimiter: str) -> tuple[pa.Array, np.ndarray]:
+    """The cells, each with a line end for its delimiter, and how many each line has."""
+    data = np.frombuffer(bytearray(text + "\n", "utf-8"), np.uint8)
+    is_end = data == ord(delimiter)
+    is_end |= data == ord("\n")
+    check_size(path, int(np.count_nonzero(is_end)) - 1)
+    ends = np.flatnonzero(is_end)
+    sizes = np.diff(np.flatnonzero(data[ends] == ord("\n")), prepend=-1)
+    data[ends] = ord("\n")
+    offsets = np.zeros(len(ends) + 1, np.int32)
+    offsets[1:] = ends + 1
+    return pa.StringArray.from_buffers(len(ends), pa.py_buffer(offsets), pa.py_buffer(data)), sizes
 
 
 def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
@@ -78,14 +90,14 @@ def _split_quoted(path: Path, text: str, delimiter: str) -> Rows:
     chunks, cells, sizes, ends = [], list[str](), [], [0]
     for row in reader:
         if len(cells) > 100_000:  # Python's strings take ten times the memory
-            chunks.append(pa.array(cells, pa.large_string()))
+            chunks.append(pa.array(cells, pa.string()))
             cells = []
         cells += row or [""]
         sizes.append(len(row) or 1)
         ends.append(reader.line_num)  # type: ignore[attr-defined]
     if cells[-1] != _END:
         raise InputError(f"{path}, line {ends[-2] + 1}: a quote is opened and never closed.")
-    chunks.append(pa.array([*cells[:-1], ""], pa.large_string()))
+    chunks.append(pa.array([*cells[:-1], ""], pa.string()))
     lines = np.array(ends[:-1]) + 1
     return Rows(path, pa.concat_arrays(chunks), np.array(sizes), lines, delimiter)
 

@@ -60,13 +60,13 @@ def factors(columns: Columns, found: list[int]) -> list[int]:
     values = {i: filled(columns, i) for i in found}
     few = [i for i, x in values.items() if 0 < 2 * len(np.unique(x)) <= len(x)]
     mixed = columns.headed("value") or not all(map(columns.is_whole, found))
-    every = np.unique(np.concatenate(list(values.values()))) if few else []
+    every = len(np.unique(np.concatenate(list(values.values())))) if few else 0
     return [
         i
         for i in few
         if (mixed and columns.is_whole(i))
         # Not if the other columns hold the same values, such as 0 and 1.
-        or (len(np.unique(values[i])) < len(every) and is_planned(columns, i, found))
+        or (len(np.unique(values[i])) < every and is_planned(columns, i, found))
     ]
 
 

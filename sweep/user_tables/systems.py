@@ -93,7 +93,7 @@ def _system(
         return System(name, len(there), math.nan, math.nan)
     gaps, outputs = int(there[-1] + 1 if ragged else len(outputs)) - len(there), outputs[there]
     shifted = outputs - outputs[0]  # so that equal outputs have an sd of exactly 0
-    mean, sd = math.fsum(outputs.tolist()) / len(outputs), float(shifted.std(ddof=1))
+    mean, sd = math.fsum(outputs.data) / len(outputs), float(shifted.std(ddof=1))
     numbered = None if replications is None else replications[there]
     return System(name, len(outputs), mean, sd, None, gaps, outputs, numbered)
 
@@ -166,7 +166,10 @@ class _Reader:
 
         outputs = self._numbers(columns[layout.outputs[0]], what)
         runs = columns.groups(layout.replication) if layout.replication else None
-        each = np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])
+        # There are few systems, and NumPy sorts short integers fastest.
+        each = np.split(
+            np.argsort(groups.astype(np.int16), kind="stable"), np.cumsum(np.bincount(groups))[:-1]
+        )
         return [
             _system(
                 self._name(row), outputs[rows], runs if runs is None else runs[rows], ragged=False

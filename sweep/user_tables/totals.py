@@ -131,5 +131,5 @@ def _sums_up(values: np.ndarray, row: int, apart: bool) -> bool:
     rounding = _rounding(last)
     if not apart and rounding > np.std(above) / 20:  # too coarse to tell from chance
         rounding = 0.0
-    total = math.fsum(above)
+    total = math.fsum(above.data)
     return any(_rounds_to(x, last, rounding) for x in (total, total / len(above)))

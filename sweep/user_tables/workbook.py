@@ -46,7 +46,7 @@ def read_sheet(path: Path, data: bytes, name: str | None) -> tuple[Rows, list[st
         if spanned and 0 <= i < sheet.width and (i == 0 or isinstance(spanned[0][i], str)):
             for row in spanned:  # a label that is merged down its rows belongs to each
                 row[i] = spanned[0][i]
-    cells = pa.array((_text(cell) for row in rows for cell in row), pa.large_string())
+    cells = pa.array((_text(cell) for row in rows for cell in row), pa.string())
     found = Rows(path, cells, np.full(len(rows), sheet.width), top + 1 + np.arange(len(rows)))
     return found, [each for each in shown if each != sheet.name]
 
