@@ -30,7 +30,8 @@ SPENDING_ALL = [name for name in OPEN_ENDED if name != "fbkt"]  # its shares sum
 
 def settings(procedure, scale=1.0, budget=120):
     allocation, stopping = procedure
-    threshold = {"budget": budget, "eoc_bonf": 0.01 * scale}.get(stopping, 0.05)
+    losses = {"eoc_bonf": 0.01 * scale, "frugal": 0.01 * scale, "chick_frazier": 1e-4 * scale}
+    threshold = {"budget": budget, **losses}.get(stopping, 0.05)
     return dict(
         allocation=allocation,
         stopping=stopping,
@@ -64,8 +65,10 @@ def test_the_modern_rivals_are_among_them():
 def test_no_noise(procedure):
     result = select_best(lambda i, rng: (0.1, 0.7, 0.3)[i], 3, seed=1, **settings(procedure))
     assert_sound(result)
-    assert (result.best, result.pcs, result.eoc) == (1, 1, 0)
-    assert result.counts.sum() == 18 or procedure[1] == "budget"
+    assert result.best == 1
+    if "frugal" not in procedure:  # which allows for a rare output, and so takes a few more
+        assert (result.pcs, result.eoc) == (1, 0)
+        assert result.counts.sum() == 18 or procedure[1] == "budget"
 
 
 @every_procedure
