@@ -8,7 +8,7 @@ from sweep.analysis.curveset import CurveSet
 from sweep.analysis.measures import Z95, Band
 from sweep.analysis.pairing import ESTIMATES
 
-_FEW_ERRORS_FACTOR = 1.5  # on a standard error that rests on few errors, and so is unsure itself
+FEW_ERRORS_FACTOR = 1.5  # on a standard error that rests on few errors, and so is unsure itself
 
 
 class Noise(NamedTuple):
@@ -72,7 +72,7 @@ def noise(curves: CurveSet, measure: str, band: Band, loss: float, estimate: np.
     dof = np.floor(np.minimum(*(curves.pairing["dof"][point] for point in (before, at))) + 0.01)
     return Noise(
         estimate,
-        np.where(few, _FEW_ERRORS_FACTOR * error, error),
+        np.where(few, FEW_ERRORS_FACTOR * error, error),
         np.nan_to_num(deviations),
         np.where(few, 0.0, dof),
         between(np.log(n)) - np.log(estimate),

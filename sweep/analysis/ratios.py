@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from sweep.analysis.crossings import Noise
 
 VERDICTS = {-1: "better", 0: "undecided", 1: "worse"}
-_ROUNDING = 0.01  # of a standard error: the deviations have 8 bits
+ROUNDING = 0.01  # of a standard error: the deviations have 8 bits
 _LATER_DOF, _POWER = 14, 0.84  # a longer run's degrees of freedom, and Φ⁻¹(80%)
 
 
@@ -68,7 +68,7 @@ def ratios(
     lower, upper = np.minimum(gap, bent), np.maximum(gap, bent)
     apart = np.hypot(noise.error[a], noise.error[b])
     together = np.linalg.norm(total(noise.deviations[a] - noise.deviations[b], paired), axis=1)
-    together = np.hypot(together, _ROUNDING * total(apart, paired & (gaps != 0))) / counted
+    together = np.hypot(together, ROUNDING * total(apart, paired & (gaps != 0))) / counted
     # Configurations share random numbers too, so errors that are not paired add in full.
     alone = total(apart, unpaired) / counted
 

@@ -28,12 +28,10 @@ def main(words: list[str]) -> bool:
         "compare.tex": verdicts.to_latex(found).encode(),
     }
     kept = report_name(found.measure, found.loss, {"vs": found.baseline, **variant, **where})
-    for name, data in made.items():
-        folder.write(name, data)
-        folder.write(f"{kept}/{name}", data)
+    written = files.keep(folder, kept, made.items())
     files.warn_of_left_out(table, where)
     for shown in verdicts.summaries(found):
         files.show(shown)
     say()
-    say(f"In {folder.name}, and kept in {kept}: {', '.join(made)}")
+    say(written)
     return True

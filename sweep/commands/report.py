@@ -1,10 +1,11 @@
 """Rebuild a results folder's curves and page from its shards, and export tables and figures."""
 
-from rands_core.basics.value_kinds import POSITIVE, Choice
 from rands_core.errors import InputError
+from sweep.analysis.curveset import CurveSet
 from sweep.analysis.filtering import filter_rows
 from sweep.commands import arguments
-from sweep.report.export import export_files
+from sweep.report.defaults import choose_question
+from sweep.report.export import DRAW_ALL, export_files, report_name
 from sweep.results import files
 from sweep.text.terminal import say
 
@@ -13,25 +14,28 @@ _KEYS = ("out", "grid", "figures", "measure", "loss", "where.")
 
 def main(words: list[str]) -> bool:
     given = arguments.parse(words, _KEYS, first="directory")
-    measure = given.get("measure") and Choice(("pics", "pbs", "eoc")).parse(
-        "measure", given["measure"]
-    )
-    loss = given.get("loss") and POSITIVE.parse("loss", given["loss"])
-    folder = files.named_folder(given)
+    folder, where = files.named_folder(given), files.prefixed(given, "where.")
     table = files.current_curves(folder)
-    files.write_curves(folder, table)
-    where = files.prefixed(given, "where.")
-    written = []
+    if not len(table):
+        files.write_curves(folder, table)
+        files.show_findings(table, folder)
+        return True
     try:
+        chosen = filter_rows(table, where)
+        curves = CurveSet(chosen)
+        measure, loss = choose_question(curves, given.get("measure"), given.get("loss"))
         formats = given.get("figures") or ()
         exports = export_files(table, measure=measure, loss=loss, formats=formats, where=where)
-        for name, data in exports if len(table) else ():
-            folder.write(name, data)
-            written.append(name)
     except ValueError as error:
         raise InputError(str(error)) from None
-    files.show_findings(filter_rows(table, where) if len(table) else table, folder, measure, loss)
-    if written:
-        more = f" and {len(written) - 6:,} more" if len(written) > 6 else ""
-        say(f"Also in {folder.name}: {', '.join(written[:6])}{more}")
+    files.write_curves(folder, table, measure=measure, loss=loss, where=where)
+    written = files.keep(folder, report_name(measure, loss, where), exports)
+    files.warn_of_left_out(table, where)
+    files.show_findings(chosen, folder, measure, loss)
+    say(written)
+    if formats and max(map(len, curves.contests(measure))) > DRAW_ALL:
+        say(
+            f"A figure of over {DRAW_ALL} procedures shows the best and the usual yardsticks. "
+            "Choose others with where.allocation and where.stopping."
+        )
     return True

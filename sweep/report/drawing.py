@@ -1,6 +1,5 @@
 """Draw a set of curves on a matplotlib axis, with bands and warning marks."""
 
-from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -9,8 +8,7 @@ import numpy as np
 from sweep.analysis.curveset import CurveSet
 from sweep.analysis.measures import FEW_ERRORS, loss_band, target_scale
 from sweep.report import notation
-from sweep.report.style import MARKERS, Styles
-from sweep.text.formatting import progress_text
+from sweep.report.style import Styles
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -31,40 +29,23 @@ class Drawing:
     def __init__(
         self, curves: CurveSet, shown: Sequence[int], measure: str, styles: Styles
     ) -> None:
-        self.curves, self.shown, self.measure, self.styles = curves, shown, measure, styles
+        self.curves, self.shown, self.measure = curves, shown, measure
         self.band = loss_band(curves, measure)
         self.aimed = [curve for curve in shown if target_scale(curves, curve, measure)]
         contest = curves.contest_columns(measure)
         self.varied = notation.differing(curves, shown, [*contest, *curves.settings])
-        stated = [*contest, *notation.noteworthy_settings(curves)]
-        self._held = {
-            column: values[0]
-            for column in stated
-            if column not in self.varied and (values := curves.values(column, shown))
-        }
-        # Curves of one allocation and one rule share colour and dashes, so their markers differ.
-        self._markers, seen = {}, Counter[tuple[str, ...]]()
-        for curve in shown:
-            name = curves.key(curve, ["allocation", "stopping"])
-            self._markers[curve] = MARKERS[(styles.marker[name[0]] + seen[name]) % len(MARKERS)][0]
-            seen[name] += 1
-        self._twins = {c for c in shown if seen[curves.key(c, ["allocation", "stopping"])] > 1}
+        self.title = notation.caption(curves, shown, contest, self.varied)
+        looks = styles.looks([curves.heads[curve] for curve in shown])
+        self._looks = dict(zip(shown, looks, strict=True))
         self._lines: dict[int, Artist] = {}
         self._warned: set[str] = set()
-
-    def title(self) -> str:
-        title = notation.mathtext(notation.assignments(self._held, list(self._held)))
-        layout = self.curves.layout
-        return f"{title}\n{progress_text(layout.done)}" if layout.partial else title
 
     def efficiency(self, ax: "Axes") -> None:
         n = self.curves.points["mean_n"]
         self._frame(ax, "E[N]")
         for curve in self.shown:
             span = self.curves.span(curve)
-            self._curve(ax, curve, np.arange(span.start, span.stop), n[span], tag=True)
-        if self._twins:
-            ax.margins(0.08)  # room for the tags
+            self._curve(ax, curve, np.arange(span.start, span.stop), n[span])
         if ax.dataLim.x0 > 0 and ax.dataLim.x1 > 50 * ax.dataLim.x0:
             ax.set_xscale("log")  # or the efficient procedures would be squeezed against the axis
         else:
@@ -80,7 +61,7 @@ class Drawing:
             span = self.curves.span(curve)
             at = span.start + np.argsort(self.curves.points["threshold"][span])
             scale = target_scale(self.curves, curve, self.measure)
-            self._curve(ax, curve, at, self.curves.points["threshold"][at] * scale, tag=False)
+            self._curve(ax, curve, at, self.curves.points["threshold"][at] * scale)
         # The diagonal widens the axes only as far as it takes to keep some of it in sight.
         least, most = ax.dataLim.intervalx
         nearest = np.clip(ax.dataLim.y1, least, most)
@@ -106,20 +87,15 @@ class Drawing:
         ax.grid(color="#e5e5e5", linewidth=0.6)
         ax.set_axisbelow(True)
 
-    def _curve(self, ax: "Axes", curve: int, at: np.ndarray, x: np.ndarray, tag: bool) -> None:
+    def _curve(self, ax: "Axes", curve: int, at: np.ndarray, x: np.ndarray) -> None:
         head = self.curves.heads[curve]
         value, low, high, few = (column[at] for column in self.band)
         none = value == 0
         y = np.where(none, np.nan, value)
-        colour, dashes = (
-            self.styles.colour[head["allocation"]],
-            self.styles.dashes[head["stopping"]],
-        )
-        look: dict[str, Any] = {"color": colour, "marker": self._markers[curve], "markersize": 2.8}
+        colour, linestyle, marker, width = self._looks[curve]
+        look: dict[str, Any] = {"color": colour, "marker": marker, "markersize": 2.8}
         label = notation.mathtext(notation.procedure_label(head, self.varied))
-        (line,) = ax.plot(
-            x, y, linestyle=(0, dashes) if dashes else "-", linewidth=1.3, label=label, **look
-        )
+        (line,) = ax.plot(x, y, linestyle=linestyle, linewidth=width, label=label, **look)
         self._lines.setdefault(curve, line)
         if np.count_nonzero(~none) == 1:
             ax.vlines(x[~none], low[~none], high[~none], color=colour, linewidth=1)
@@ -134,16 +110,6 @@ class Drawing:
                 if name == _FEW:
                     mark.update(marker=look["marker"], markersize=4.5)
                 ax.plot(x[flagged], y[flagged], linestyle="none", label=f"_{name}", **mark)
-        if tag and curve in self._twins and len(self.varied) == 1:
-            ax.annotate(
-                notation.mathtext(notation.assignments(head, self.varied)),
-                (x[-1], y[-1]),
-                xytext=(0, -5),
-                textcoords="offset points",
-                fontsize="x-small",
-                ha="center",
-                va="top",
-            )
 
     def _floor(self) -> float:
         """Where to mark a zero that has no upper limit: below everything else."""

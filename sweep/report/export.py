@@ -4,6 +4,7 @@ import io
 import itertools
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import pyarrow as pa
@@ -15,9 +16,10 @@ from sweep.analysis.reach import Reach, reach
 from sweep.report import tables
 from sweep.report.defaults import choose_question, readable_few
 from sweep.report.drawing import Drawing
-from sweep.report.figures import in_legend_order, paper_figure, styles_for
+from sweep.report.figures import in_legend_order, paper_figure, styles_for, tuning_figure
 from sweep.report.notation import differing, is_stated
 from sweep.report.style import Styles
+from sweep.report.tuning import best_families, draw_tuning, swept_settings
 from sweep.text.formatting import file_safe, value_text
 
 # Without a date in them, the same curves give the same bytes.
@@ -33,7 +35,7 @@ _PAPER_STYLE = {
     "pdf.fonttype": 42,  # publishers refuse the default, Type 3
     "svg.hashsalt": "sweep",
 }
-_DRAW_ALL = 12
+DRAW_ALL = 12
 
 
 def export_files(
@@ -67,7 +69,7 @@ def export_files(
             f"{limit}. Choose some with a filter such as {example}."
         )
     found = reach(curves, measure, loss)
-    figures = _figures(curves, measure, found, styles_for(table), wanted) if wanted else ()
+    figures = _figures(curves, (measure, loss), found, styles_for(table), wanted) if wanted else ()
     return itertools.chain(_tables(curves, measure, loss, found), figures)
 
 
@@ -95,22 +97,28 @@ def _tables(
 
 
 def _figures(
-    curves: CurveSet, measure: str, found: Reach, styles: Styles, formats: list[str]
+    curves: CurveSet, question: tuple[str, float], found: Reach, styles: Styles, formats: list[str]
 ) -> Iterator[tuple[str, bytes]]:
     import matplotlib.style
 
-    taken: set[str] = set()
+    (measure, loss), taken = question, set[str]()
     for rivals in curves.contests(measure):
-        shown = rivals if len(rivals) <= _DRAW_ALL else readable_few(curves, rivals, found.samples)
-        remark = f" ({len(shown)} of {len(rivals)} procedures)" if len(shown) < len(rivals) else ""
+        shown = rivals if len(rivals) <= DRAW_ALL else readable_few(curves, rivals, found.samples)
         stem = _stem(curves.heads[rivals[0]], curves.contest_columns(measure), measure, taken)
         drawing = Drawing(curves, in_legend_order(curves, shown, measure), measure, styles)
-        files = {name: io.BytesIO() for name in formats}
-        with matplotlib.style.context(["default", _PAPER_STYLE]):
-            figure = paper_figure(drawing, remark)
-            for name, file in files.items():
-                figure.savefig(file, format=name, metadata=_METADATA[name])
-        yield from ((f"figures/{stem}.{name}", file.getvalue()) for name, file in files.items())
+        makers = {stem: partial(paper_figure, drawing)}
+        for setting in swept_settings(curves, rivals, found):
+            tuned = best_families(curves, rivals, setting, found)
+            draw = partial(draw_tuning, curves, tuned, setting, question, found, styles)
+            name = f"{stem}-by-{file_safe(setting)}-at{value_text(loss)}"
+            makers[name] = partial(tuning_figure, draw)
+        for name, make in makers.items():
+            files = {kind: io.BytesIO() for kind in formats}
+            with matplotlib.style.context(["default", _PAPER_STYLE]):
+                figure = make()
+                for kind, file in files.items():
+                    figure.savefig(file, format=kind, metadata=_METADATA[kind])
+            yield from ((f"figures/{name}.{kind}", file.getvalue()) for kind, file in files.items())
 
 
 def _stem(head: Mapping[str, Any], columns: list[str], measure: str, taken: set[str]) -> str:

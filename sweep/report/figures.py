@@ -1,17 +1,20 @@
-"""Efficiency and target curves as matplotlib figures."""
+"""Efficiency, target and tuning curves as matplotlib figures."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
 from sweep.analysis.curveset import CurveSet
 from sweep.analysis.filtering import filter_rows
+from sweep.analysis.loading import as_table
+from sweep.analysis.reach import reach
 from sweep.report.defaults import choose_question
 from sweep.report.drawing import Drawing
 from sweep.report.notation import differing
 from sweep.report.style import Styles
+from sweep.report.tuning import draw_tuning
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,10 +24,11 @@ MAX_CURVES = 60
 
 
 def plot_efficiency(
-    table: pa.Table, ax: "Axes | None" = None, measure: str | None = None, **filters: Any
+    table: Any, ax: "Axes | None" = None, measure: str | None = None, **filters: Any
 ) -> "Axes":
     """Plot the loss against E[N], with 95% bands, on `ax` or a new figure, and return the axis.
 
+    `table` holds the curves, as a pyarrow.Table or a data frame.
     `measure` is "pics", "pbs" or "eoc"; by default, one that suits the curves. Each filter names
     a column and a value or a list of values: `plot_efficiency(table, k=5, n0=[6, 10])`.
     """
@@ -35,7 +39,7 @@ def plot_efficiency(
 
 
 def plot_target(
-    table: pa.Table, ax: "Axes | None" = None, measure: str | None = None, **filters: Any
+    table: Any, ax: "Axes | None" = None, measure: str | None = None, **filters: Any
 ) -> "Axes":
     """Plot the loss achieved against the stopping rule's target, with the diagonal.
 
@@ -54,7 +58,43 @@ def plot_target(
     return _annotated(ax, drawing)
 
 
-def paper_figure(drawing: Drawing, remark: str = "") -> "Figure":
+def plot_tuning(
+    table: Any,
+    parameter: str,
+    ax: "Axes | None" = None,
+    measure: str | None = None,
+    loss: float | None = None,
+    **filters: Any,
+) -> "Axes":
+    """Plot the samples needed to reach `loss` against a swept parameter, and ring its best value.
+
+    The other arguments are those of `plot_efficiency`. Procedures without the parameter are level
+    lines. Bars are 95% intervals, and a triangle marks an upper bound.
+    """
+    table = as_table(table)
+    curves, measure, loss, shown = _chosen(table, measure, loss, filters)
+    if len(curves.values(parameter, shown)) < 2 or parameter not in curves.settings:
+        swept = [name for name in curves.settings if len(curves.values(name, shown)) > 1]
+        raise ValueError(
+            f"{parameter!r} is not a procedure's parameter that takes several values here. "
+            f"Those that are: {', '.join(swept) or 'none'}."
+        )
+    ax, found = ax or _new_axis(), reach(curves, measure, loss)
+    draw_tuning(curves, shown, parameter, (measure, loss), found, styles_for(table), ax)
+    ax.legend(fontsize="x-small", handlelength=4)
+    return ax
+
+
+def tuning_figure(draw: Callable[["Axes"], None]) -> "Figure":
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(5.0, 3.4), layout="constrained")
+    draw(ax := figure.subplots())
+    handles, labels = ax.get_legend_handles_labels()
+    return _with_legend(figure, {"handles": handles, "labels": labels})
+
+
+def paper_figure(drawing: Drawing) -> "Figure":
     """Efficiency curves beside target curves, as wide as a page, with one legend below."""
     from matplotlib.figure import Figure
 
@@ -65,9 +105,12 @@ def paper_figure(drawing: Drawing, remark: str = "") -> "Figure":
     if drawing.aimed:
         drawing.target(axes[1])
         axes[1].set_ylabel("")
-    figure.suptitle(drawing.title() + remark, fontsize="medium", wrap=True)
-    entries = drawing.legend()
-    count = len(entries["handles"])
+    figure.suptitle(drawing.title, fontsize="medium", wrap=True)
+    return _with_legend(figure, drawing.legend())
+
+
+def _with_legend(figure: "Figure", entries: dict[str, Any]) -> "Figure":
+    width, count = figure.get_figwidth(), len(entries["handles"])
     for most in (4, 3, 2, 1):
         columns = math.ceil(count / math.ceil(count / most))  # as even as the rows allow
         legend = figure.legend(
@@ -98,11 +141,13 @@ def in_legend_order(curves: CurveSet, shown: Sequence[int], measure: str) -> lis
     ]
 
 
-def _drawing(table: pa.Table, measure: str | None, filters: Mapping[str, Any]) -> Drawing:
+def _chosen(
+    table: pa.Table, measure: str | None, loss: float | None, filters: Mapping[str, Any]
+) -> tuple[CurveSet, str, float, list[int]]:
     curves = CurveSet(filter_rows(table, filters))
     if not len(curves):
         raise ValueError("The table has no curves yet. Let the sweep run further.")
-    measure, _ = choose_question(curves, measure)
+    measure, loss = choose_question(curves, measure, loss)
     shown = curves.distinct(measure)
     if len(shown) > MAX_CURVES:
         columns = differing(curves, shown, [*curves.contest_columns(measure), *curves.procedure])
@@ -111,7 +156,13 @@ def _drawing(table: pa.Table, measure: str | None, filters: Mapping[str, Any]) -
             f"{len(shown):,} curves are too many for one plot (at most {MAX_CURVES}). "
             f"Filter on {', '.join(columns)}; for example, add {example}."
         )
-    return Drawing(curves, in_legend_order(curves, shown, measure), measure, styles_for(table))
+    return curves, measure, loss, in_legend_order(curves, shown, measure)
+
+
+def _drawing(table: Any, measure: str | None, filters: Mapping[str, Any]) -> Drawing:
+    table = as_table(table)
+    curves, measure, _, shown = _chosen(table, measure, None, filters)
+    return Drawing(curves, shown, measure, styles_for(table))
 
 
 def _new_axis() -> "Axes":
@@ -121,6 +172,6 @@ def _new_axis() -> "Axes":
 
 
 def _annotated(ax: "Axes", drawing: Drawing) -> "Axes":
-    ax.set_title(drawing.title(), fontsize="medium")
+    ax.set_title(drawing.title, fontsize="medium")
     ax.legend(**drawing.legend(), fontsize="x-small", handlelength=4)
     return ax

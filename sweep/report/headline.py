@@ -8,7 +8,7 @@ from sweep.analysis.criteria import Criteria
 from sweep.analysis.curveset import CurveSet
 from sweep.analysis.ratios import Ratios, mean_ratios
 from sweep.analysis.reach import Note, Reach
-from sweep.report.league import ratio_cells
+from sweep.report.league import NOTHING, ratio_cells
 from sweep.report.notation import (
     Label,
     differing,
@@ -38,7 +38,7 @@ def headline(
     if not records[0].reached:
         return join("No finding: no procedure has thresholds strict enough", goal, ".")
     if len(best) > 1:
-        goal = join(goal, f", on average over {records[0].reached} configurations")
+        goal = join(goal, f" over {count_text(records[0].reached, 'configuration')}")
     rivals, against = _against_the_best(curves, measure, found, records)
     if not rivals:
         samples = math.exp(np.nanmean(np.log(found.samples[best])))
@@ -47,38 +47,34 @@ def headline(
 
     def needs(place: int) -> Label:
         value, interval = ratio_cells(against, place)
+        if not against.counted[place] and interval == NOTHING:
+            return join(names[rivals[place]], " needs an unknown multiple of")
         times = f"{value} ({interval})" if against.counted[place] else interval
-        return join(names[rivals[place]], f" needs {times} times as many")
+        return join(names[rivals[place]], f" needs {times} times")
 
     # A rival that is not known to be worse stands in the way of a winner.
-    places = np.argsort(np.nan_to_num(np.fmax(against.value, against.low), nan=np.inf)).tolist()
+    places = np.argsort(np.fmax(against.value, against.low), kind="stable").tolist()
     level = [place for place in places if against.verdict[place] <= 0]
+    told = min(level, key=lambda p: (not against.counted[p], against.low[p]), default=places[0])
     if not level:
-        told, sentence = places[0], join(names[0], " needs the fewest samples", goal)
-        sentence = join(sentence, "; next, ", needs(told))
+        sentence = join(names[0], " needs the fewest samples", goal, "; next, ", needs(told))
+        sentence = join(sentence, " as many")
     elif all(against.high[p] < 1 + _TIE and against.low[p] > 1 - _TIE for p in level):
-        told, others = level[0], count_text(len(level), "other")
-        tied = join(names[0], " and ", names[rivals[told]] if len(level) == 1 else others)
-        sentence = join(tied, f" need the fewest samples, within {_TIE:.0%} of each other,", goal)
+        others = names[rivals[told]] if len(level) == 1 else count_text(len(level), "other")
+        tie = f" need the fewest samples, within {_TIE:.0%} of each other,"
+        sentence = join(names[0], " and ", others, tie, goal)
     else:
-        told = next((p for p in level if against.counted[p]), level[0])
-        sentence = join(_open_question(against, told, run), names[0], " cannot be told from ")
-        sentence = join(sentence, names[rivals[told]], _and_others(len(level) - 1))
-        sentence = join(sentence, " in the samples", goal)
+        # More macro-replications do not help where the thresholds miss the loss.
+        unknown = [p for p in level if not against.counted[p]]
+        missed = unknown and not (found.notes[records[rivals[unknown[0]]].curves] & _UNSEEN).any()
+        why = "These thresholds do not suffice" if missed else "This run is too short"
+        told = unknown[0] if missed else told
+        sentence = join(why, " to name a winner:", goal, ", ", needs(told), " the samples of ")
+        sentence = join(sentence, names[0])
     own = [p for p in places if _is_own(curves, records[rivals[p]]) and against.counted[p]]
-    if own and not _is_own(curves, records[0]) and (level or own[0] != told):
-        sentence = join(sentence, "; your ", needs(own[0]), " as the first")
+    if own and not _is_own(curves, records[0]) and told not in own:
+        sentence = join(sentence, "; your ", needs(own[0]), " as many")
     return join(sentence, ".")
-
-
-def _and_others(count: int) -> str:
-    return f" and {count_text(count, 'other')}" if count else ""
-
-
-def _open_question(against: Ratios, place: int, run: str) -> str:
-    if not against.counted[place]:
-        return "No winner, as the thresholds leave some samples unknown: "
-    return f"This run is too short to name a winner: at {run}, "
 
 
 def _is_own(curves: CurveSet, record: Criteria) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from sweep.analysis.curveset import CurveSet
-from sweep.text.formatting import latex_safe, one_line, value_text
+from sweep.text.formatting import latex_safe, one_line, progress_text, value_text
 
 # Text and subscripts alternate, starting with text: ["OCBA", "LL", "(EOC", "Bonf", ")"].
 Label = list[str]
@@ -152,6 +152,21 @@ def differing(curves: CurveSet, among: Sequence[int], columns: Sequence[str]) ->
 def noteworthy_settings(curves: CurveSet) -> list[str]:
     """The settings that a caption states: those that papers do, and any that the grid varies."""
     return [c for c in curves.settings if c in ("n0", "delta_star") or len(curves.values(c)) > 1]
+
+
+def caption(
+    curves: CurveSet, shown: Sequence[int], contest: Sequence[str], varied: Sequence[str]
+) -> str:
+    """For matplotlib: what these curves have in common."""
+    held = {
+        column: values[0]
+        for column in (*contest, *noteworthy_settings(curves))
+        if column not in varied and (values := curves.values(column, shown))
+    }
+    if "problem" in held:
+        held["problem label"] = curves.heads[shown[0]].get("problem label")
+    title = mathtext(assignments(held, [column for column in held if column != "problem label"]))
+    return f"{title}\n{progress_text(curves.layout.done)}" if curves.layout.partial else title
 
 
 def measure_label(measure: str, head: Mapping[str, Any]) -> Label:

@@ -4,38 +4,64 @@ import base64
 import json
 import re
 import zlib
+from collections.abc import Mapping
 from importlib import resources
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from storage.group_sums import GROUPS
+from sweep.analysis.criteria import criteria
+from sweep.analysis.crossings import FEW_ERRORS_FACTOR
 from sweep.analysis.curveset import CurveSet
+from sweep.analysis.filtering import filter_rows
 from sweep.analysis.measures import FEW_ERRORS, MEASURES, Z95, loss_band, target_scale
+from sweep.analysis.pairing import ESTIMATES
+from sweep.analysis.ratios import ROUNDING, VERDICTS
 from sweep.analysis.reach import NOTES, reach
 from sweep.report import notation
 from sweep.report.defaults import choose_loss, choose_question, readable_few, typical_configuration
-from sweep.report.style import MARKERS, Styles
-from sweep.text.formatting import one_line, progress_text, value_text
+from sweep.report.findings import unpaired_notice
+from sweep.report.headline import headline
+from sweep.report.style import MARKERS, OWN_WIDTH, RAMP, Styles, shades
+from sweep.report.tuning import TUNED_FROM
+from sweep.text.formatting import count_text, one_line, progress_text, value_text
 
 # In order of use: each script may call those before it.
 _SCRIPTS = (
-    *("data", "text", "league", "criteria", "view"),
-    *("legend", "plots", "tables", "controls", "main"),
+    *("data", "text", "league", "ratios", "criteria", "view"),
+    *("legend", "plots", "tuning", "saving", "tables", "controls", "main"),
 )
 _POINTS = ("threshold", "mean_n", "mean_n_se", "macroreps", "macroreps_planned", "censored")
+_MOST_PAIRED = 150_000  # points, each of which adds 100 bytes
+_TOO_LARGE = (
+    "This sweep is too large for the page to pair its curves, so the tables' intervals are wider "
+    "than those of the commands report and compare."
+)
 
 
-def render_page(table: pa.Table) -> str:
-    """The whole of report.html."""
+def render_page(
+    table: pa.Table,
+    measure: str | None = None,
+    loss: float | None = None,
+    where: Mapping[str, Any] | None = None,
+) -> str:
+    """The whole of report.html. It holds every curve, and opens on those that pass `where`."""
     curves = CurveSet(table)
+    chosen = CurveSet(filter_rows(table, where)) if where else curves
     assets = resources.files("sweep.report") / "assets"
     columns = ["allocation", "stopping", *curves.configuration, "pbs_delta", *curves.settings]
     values = {column: curves.values(column) for column in columns}
     arrays = _arrays(curves, values)
-    description = _describe(curves, values)
+    pairing = curves.pairing[: None if len(table) <= _MOST_PAIRED else 0]
+    arrays |= {"dof": pairing["dof"], "scale": pairing["scale"].ravel()}
+    description = _describe(curves, values) | _opening(curves, chosen, measure, loss)
+    description["unpaired"] = unpaired_notice(curves) or _TOO_LARGE * (len(pairing) < len(table))
+    description["filter"] = one_line(", ".join(f"{key}={v}" for key, v in (where or {}).items()))
     description["arrays"] = [[name, len(array)] for name, array in arrays.items()]
     packed = np.concatenate(list(arrays.values()), dtype="<f4").tobytes()
+    packed += pairing["steps"].tobytes()
     plotly = resources.files("plotly") / "package_data" / "plotly.min.js"
     parts = {
         "style": (assets / "page.css").read_text("utf-8"),
@@ -65,16 +91,44 @@ def _arrays(curves: CurveSet, values: dict[str, list[Any]]) -> dict[str, np.ndar
     return arrays
 
 
+def _opening(
+    curves: CurveSet, chosen: CurveSet, measure: str | None, loss: float | None
+) -> dict[str, Any]:
+    """The finding among the chosen curves, and the view of them that the page opens with."""
+    if not len(curves):
+        return {"opening": None}
+    measure, loss = choose_question(chosen, measure, loss)
+    found = reach(chosen, measure, loss)
+    samples = (found if chosen is curves else reach(curves, measure, loss)).samples
+    columns = [*curves.contest_columns(measure), *curves.procedure]
+    wanted, everything = chosen.group(columns), curves.contests(measure)
+    kept = [[c for c in rivals if curves.key(c, columns) in wanted] for rivals in everything]
+    suggested = [some or rivals for some, rivals in zip(kept, everything, strict=True)]
+    return {
+        "finding": headline(chosen, measure, loss, found, criteria(chosen, measure, loss, found)),
+        "measure": measure,
+        "losses": {name: choose_loss(curves, name) for name in MEASURES} | {measure: loss},
+        "opening": typical_configuration(curves, list(filter(None, kept)), samples)[0],
+        "readable": [c for rivals in suggested for c in readable_few(curves, rivals, samples)],
+    }
+
+
+def _run_text(curves: CurveSet) -> str:
+    done = curves.points["macroreps"].astype(int).tolist() or [0]
+    fewest = f"{min(done):,} to " if min(done) < max(done) else ""
+    seeds = ", ".join(map(value_text, curves.values("seed")[:10]))
+    return f"{fewest}{count_text(max(done), 'macro-replication')}{seeds and f', seed {seeds}'}"
+
+
 def _describe(curves: CurveSet, values: dict[str, list[Any]]) -> dict[str, Any]:
-    measure, loss = choose_question(curves)
-    samples = reach(curves, measure, loss).samples
-    contests = curves.contests(measure)
     styles = Styles(values["allocation"], values["stopping"])
     kinds = [kind[0] for kind in curves.group(["problem", "goal"]).values()]
+    named = curves.group(["allocation", "stopping"])
     heads = {column: {head[column]: head for head in curves.heads} for column in values}
     return {
         "grid": one_line(curves.layout.grid),
         "partial": progress_text(curves.layout.done) if curves.layout.partial else "",
+        "run": _run_text(curves),
         "configuration": curves.configuration,
         "settings": curves.settings,
         "noteworthy": notation.noteworthy_settings(curves),
@@ -89,6 +143,10 @@ def _describe(curves: CurveSet, values: dict[str, list[Any]]) -> dict[str, Any]:
             for column, known in values.items()
         ],
         "colours": [styles.colour[name] for name in values["allocation"]],
+        "shades": [shades(styles.colour[name]) for name in values["allocation"]],
+        "ramp": RAMP,
+        "own": [own[0] for names, own in named.items() if not notation.is_built_in(*names)],
+        "ownWidth": OWN_WIDTH,
         "markers": [styles.marker[name] for name in values["allocation"]],
         "dashes": [styles.dashes[name] for name in values["stopping"]],
         "aims": [curves.layout.targets.get(name) for name in values["stopping"]],
@@ -99,9 +157,12 @@ def _describe(curves: CurveSet, values: dict[str, list[Any]]) -> dict[str, Any]:
         },
         "notes": [[note.name, note.value, text] for note, text in NOTES.items()],
         "fewErrors": FEW_ERRORS,
+        "fewErrorsFactor": FEW_ERRORS_FACTOR,
         "z95": Z95,
-        "measure": measure,
-        "losses": {name: choose_loss(curves, name) for name in MEASURES},
-        "opening": typical_configuration(curves, contests, samples)[0] if contests else None,
-        "readable": [c for rivals in contests for c in readable_few(curves, rivals, samples)],
+        "groups": GROUPS,
+        "estimates": ESTIMATES,
+        "rounding": ROUNDING,
+        "verdicts": VERDICTS,
+        "tunedFrom": TUNED_FROM,
+        "sharpened": bool((curves.points["eoc_cv"] > 0).any()),
     }

@@ -5,7 +5,7 @@ import io
 import json
 import math
 import platform
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -110,12 +110,24 @@ def as_written(table: pa.Table) -> pa.Table:
     return table.drop_columns(pairing.COLUMN)
 
 
-def write_curves(folder: Folder, table: pa.Table) -> None:
+def write_curves(folder: Folder, table: pa.Table, **opening: Any) -> None:
+    """`opening` is the measure, loss and filter that the page opens with."""
     from sweep.report.page import render_page
 
     folder.write(CURVES, shard.to_parquet(as_written(table)))
     folder.write(CSV, to_csv(as_written(table)))
-    folder.write(PAGE, render_page(table).encode())
+    folder.write(PAGE, render_page(table, **opening).encode())
+
+
+def keep(folder: Folder, subfolder: str, made: Iterable[tuple[str, bytes]]) -> str:
+    """Write files, and copies that a report of something else leaves alone. Says where they are."""
+    names = []
+    for name, data in made:
+        folder.write(name, data)
+        folder.write(f"{subfolder}/{name}", data)
+        names.append(name)
+    more = f" and {len(names) - 6:,} more" if len(names) > 6 else ""
+    return f"Also in {folder.name}, with copies in {subfolder}: {', '.join(names[:6])}{more}"
 
 
 def to_csv(table: pa.Table) -> bytes:

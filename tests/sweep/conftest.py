@@ -136,6 +136,17 @@ def awkward() -> pa.Table:
 
 
 @pytest.fixture(scope="session")
+def tuned() -> pa.Table:
+    """A user's rule that beats the baseline only at its best beta, 0.4."""
+    rates = {0.1: 70, 0.2: 50, 0.4: 30, 0.8: 60}
+    return _table(
+        _curve(40, beta=None),
+        *(_curve(rate, allocation="mine", beta=beta) for beta, rate in rates.items()),
+        procedure=[*PROCEDURE, "delta_star", "beta"],
+    )
+
+
+@pytest.fixture(scope="session")
 def odd_names() -> list[str]:
     return [
         "</script><img src=x onerror=alert(1)>",

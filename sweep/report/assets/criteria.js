@@ -64,6 +64,7 @@ function criteria(curves, measure, loss, found) {
       censored: own.filter((c) => data.censored.subarray(start[c], start[c + 1]).some(Boolean))
         .length,
       meanRatio: geometricMean(reached.map(ratio)),
+      limits: meanRatio(own.map((curve) => found.get(curve).pair)),
       worst: reached[0],
       bounded: own.some((curve) => found.get(curve).bounded),
       delivered: delivering.map((result) => result.delivered),

@@ -21,10 +21,13 @@ function fromBase64(encoded) {
 async function unpack() {
   const bytes = fromBase64(document.getElementById("arrays").textContent);
   const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
-  const numbers = new Float32Array(await new Response(stream).arrayBuffer());
+  const buffer = await new Response(stream).arrayBuffer();
   let offset = 0;
-  for (const [name, length] of info.arrays)
-    data[name] = numbers.subarray(offset, (offset += length));
+  for (const [name, length] of info.arrays) {
+    data[name] = new Float32Array(buffer, offset, length);
+    offset += data[name].byteLength;
+  }
+  data.steps = new Int8Array(buffer, offset);
   for (const size of data.size) start.push(start.at(-1) + size);
   for (const column of info.columns) column.codes = Int32Array.from(data[`code.${column.name}`]);
 }

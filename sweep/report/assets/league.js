@@ -7,13 +7,13 @@ const describe = (notes) =>
     .map(([, , text]) => text)
     .join("; ");
 
-// The first point with y ≤ loss, or -1, and E[N] where the segment into it meets the loss.
+// The first point with y(point) ≤ loss, or -1, and E[N] where the segment into it meets the loss.
 function crossing(curve, y, loss) {
   const n = data.mean_n;
   for (let at = start[curve]; at < start[curve + 1]; at++) {
-    if (!(y[at] <= loss)) continue;
+    if (!(y(at) <= loss)) continue;
     if (at === start[curve]) return [at, n[at]];
-    const share = Math.log(y[at - 1] / loss) / Math.log(y[at - 1] / y[at]);
+    const share = Math.log(y(at - 1) / loss) / Math.log(y(at - 1) / y(at));
     return [at, n[at - 1] + share * (n[at] - n[at - 1])];
   }
   return [-1, NaN];
@@ -23,9 +23,9 @@ function reachOne(curve, { value, low, high, few }, loss) {
   const [first, last] = [start[curve], start[curve + 1] - 1];
   const stage = data.first_stage[curve];
   const fromFirstStage = Math.abs(data.mean_n[first] - stage) <= 1e-6 * stage;
-  const [index, estimate] = crossing(curve, value, loss);
-  const [lowAt, fewest] = crossing(curve, low, loss);
-  const [highAt, most] = crossing(curve, high, loss);
+  const [index, estimate] = crossing(curve, (i) => value[i], loss);
+  const [lowAt, fewest] = crossing(curve, (i) => low[i], loss);
+  const [highAt, most] = crossing(curve, (i) => high[i], loss);
   const at = index < 0 ? last : index;
   const before = Math.max(at - 1, first);
   const noErrors = index >= 0 && value[at] === 0;
@@ -64,10 +64,17 @@ function reach(measure, loss) {
   const measured = band(measure);
   for (const rivals of group(distinct(measure), contestColumns(measure))) {
     // The losses were rounded to single precision, so an equal loss must be rounded alike.
-    for (const curve of rivals) found.set(curve, reachOne(curve, measured, Math.fround(loss)));
+    const level = Math.fround(loss);
+    for (const curve of rivals) {
+      const result = reachOne(curve, measured, level);
+      result.noise = noiseOf(curve, measure, measured, level, result.bounded ? NaN : result.samples);
+      found.set(curve, result);
+    }
     const best = found.get(ranked(rivals, found)[0]);
     for (const result of rivals.map((curve) => found.get(curve))) {
       result.ratio = result.samples / best.samples;
+      result.pair = [result.noise, best.noise];
+      result.rivals = rivals.length - 1;
       result.twoBounds = best.bounded && result.bounded;
       if (best.bounded && !result.bounded && result.ratio > 0) result.notes |= Note.BEST_BOUNDED;
     }

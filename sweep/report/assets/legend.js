@@ -12,19 +12,37 @@ const OUTLINES = {
   "triangle-right": "M5,0l-8,4.5v-9z",
 };
 
-// Curves of one allocation and one rule share colour and dashes, so their markers differ.
+function plainLook(curve, place = 0) {
+  const allocation = code(curve, "allocation");
+  return {
+    colour: info.colours[allocation],
+    dashes: info.dashes[code(curve, "stopping")],
+    symbol: info.symbols[(info.markers[allocation] + place) % info.symbols.length],
+    width: LINE_WIDTH,
+  };
+}
+
+function colourAlong(stops, share) {
+  const at = Math.min(Math.floor(share * (stops.length - 1)), stops.length - 2);
+  const rest = share * (stops.length - 1) - at;
+  const channel = (stop, i) => parseInt(stops[stop].slice(i, i + 2), 16);
+  const mixed = [1, 3, 5].map((i) => (1 - rest) * channel(at, i) + rest * channel(at + 1, i));
+  return `#${mixed.map((value) => Math.round(value).toString(16).padStart(2, "0")).join("")}`;
+}
+
+// As Styles.looks in style.py: the variants of a procedure run through a ramp of colours.
 function looksOf(view) {
   const looks = new Map();
-  for (const variants of group(view.shown.slice(0, MAX_PLOTTED), NAMING)) {
+  const families = group(view.shown.slice(0, MAX_PLOTTED), NAMING);
+  const ramped = codesIn(families.filter((variants) => variants.length > 1).flat(), "allocation");
+  for (const variants of families) {
+    const own = info.own.some((curve) => keyOf(curve, NAMING) === keyOf(variants[0], NAMING));
     for (const [place, curve] of variants.entries()) {
-      const allocation = code(curve, "allocation");
-      looks.set(curve, {
-        colour: info.colours[allocation],
-        dashes: info.dashes[code(curve, "stopping")],
-        symbol: info.symbols[(info.markers[allocation] + place) % info.symbols.length],
-        label: procedureLabel(curve, view.varied),
-        tag: variants.length > 1 && assignments(curve, view.vary ? [view.vary] : view.varied),
-      });
+      const look = { ...plainLook(curve, place), label: procedureLabel(curve, view.varied) };
+      const stops = ramped.length === 1 ? info.ramp : info.shades[code(curve, "allocation")];
+      if (variants.length > 1) look.colour = colourAlong(stops, place / (variants.length - 1));
+      else if (own) look.width *= info.ownWidth;
+      looks.set(curve, look);
     }
   }
   return looks;
@@ -58,7 +76,8 @@ function drawLegend(view, looks) {
   );
   const untargeted = [...looks.keys()].some((curve) => !data[`${view.measure}.scale`][curve]);
   byId("marks").textContent = [
-    "Bands are 95% intervals.",
+    view.bands && "Bands are 95% intervals.",
+    info.sharpened && view.measure !== "pbs" && "On RPI1, control variates sharpen the losses.",
     points.some((i) => few[i]) && `Hollow marker: fewer than ${info.fewErrors} errors.`,
     points.some((i) => value[i] === 0) && "▽ No error observed, drawn at the upper limit.",
     points.some((i) => data.censored[i] > 0) && "✕ Censored at max_samples.",

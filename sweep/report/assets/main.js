@@ -11,9 +11,8 @@ function drawCaption(view) {
   const stated = held.flatMap((name) =>
     assignments(shown.find((curve) => code(curve, name) >= 0) ?? shown[0], [name]),
   );
-  const share = view.vary
-    ? ""
-    : ` (${view.shown.length} of ${counted(view.rivals.length, "procedure")})`;
+  const whole = view.vary || view.shown.length === view.rivals.length;
+  const share = whole ? "" : ` (${view.shown.length} of ${counted(view.rivals.length, "procedure")})`;
   byId("caption").replaceChildren(rich(listed(stated)), element("span", { class: "help" }, share));
 
   const warning = [
@@ -45,7 +44,8 @@ async function redraw() {
   drawCaption(view);
   drawLegend(view, looks);
   drawLeague(view, looks, league.found);
-  await drawPlots(view, looks);
+  byId("bands").checked = view.bands;
+  await Promise.all([drawPlots(view, looks), drawTuning(view, league.found)]);
   document.body.dataset.drawn = fragment;
 }
 
@@ -61,7 +61,14 @@ async function main() {
   const everything = Array.from(data.size.keys());
   const configurations = counted(group(everything, info.configuration).length, "configuration");
   byId("summary").textContent =
-    `${info.grid}: ${counted(everything.length, "curve")} in ${configurations}`;
+    `${info.grid}: ${counted(everything.length, "curve")} in ${configurations}, ${info.run}.` +
+    (info.filter && ` The finding is for ${info.filter}.`);
+  byId("finding").replaceChildren(rich(info.finding));
+  Object.assign(byId("unpaired"), { textContent: info.unpaired, hidden: !info.unpaired });
+  offerSaving();
+  byId("bands").addEventListener("change", ({ target }) =>
+    edit((query) => query.set("bands", target.checked ? "on" : "off")),
+  );
   byId("explorer").hidden = false;
   byId("controls").addEventListener("submit", (event) => event.preventDefault());
   addEventListener("hashchange", redraw);

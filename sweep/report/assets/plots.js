@@ -10,6 +10,8 @@ const PLOT_CONFIG = {
   doubleClick: "reset",
 };
 
+const dashText = (dashes) => dashes.map((length) => `${length * LINE_WIDTH}px`).join() || "solid";
+
 function hoverText(view, curve, look, i) {
   const { value, low, high, few } = band(view.measure);
   const name = forPlotly(measureLabel(view.measure, curve));
@@ -34,7 +36,7 @@ function traces(view, curve, look, points, x, y) {
   const { value, low, high, few } = band(view.measure);
   const { colour, symbol } = look;
   const seen = points.filter((i) => value[i] > 0);
-  const banded = seen.filter((i) => low[i] > 0);
+  const banded = seen.filter((i) => view.bands && low[i] > 0);
   const back = [...banded].reverse();
   const hover = (some) => ({
     text: some.map((i) => hoverText(view, curve, look, i)),
@@ -55,7 +57,6 @@ function traces(view, curve, look, points, x, y) {
     ...hover(some),
   });
   const edge = { color: colour, width: 1.5 };
-  const dash = look.dashes.map((length) => `${length * LINE_WIDTH}px`).join() || "solid";
   return [
     {
       meta: "band",
@@ -78,7 +79,7 @@ function traces(view, curve, look, points, x, y) {
       name: forPlotly(look.label),
       y: points.map((i) => (value[i] > 0 ? value[i] : null)),
       mode: "lines+markers",
-      line: { color: colour, width: LINE_WIDTH, dash },
+      line: { color: colour, width: look.width, dash: dashText(look.dashes) },
     },
     marks(
       "no errors",
@@ -179,21 +180,6 @@ function drawEfficiency(view, looks, { y, yaxis }) {
     yanchor: "bottom",
     text: "loss to reach",
   };
-  const tagged = looks.size > 12 ? [] : [...looks].filter(([, look]) => look.tag.length === 1);
-  const tags = tagged.map(([curve, look]) => {
-    const end = start[curve + 1] - 1;
-    const place = { x: logarithmic ? Math.log10(x(end)) : x(end), y: Math.log10(y(end)) };
-    const text = forPlotly(look.tag[0]);
-    return {
-      ...place,
-      text,
-      showarrow: false,
-      yanchor: "top",
-      yshift: -4,
-      font: { size: 11 },
-      bgcolor: "#ffffffc0",
-    };
-  });
   return plot(
     "efficiency",
     [...looks].flatMap(([curve, look]) => traces(view, curve, look, pointsOf(curve), x, y)),
@@ -201,7 +187,7 @@ function drawEfficiency(view, looks, { y, yaxis }) {
       xaxis: axis("E[N]", logarithmic ? logRange(counts, 0.05) : null),
       yaxis,
       shapes: [level],
-      annotations: [levelName, ...tags],
+      annotations: [levelName],
     },
   );
 }
@@ -209,15 +195,7 @@ function drawEfficiency(view, looks, { y, yaxis }) {
 function drawTarget(view, looks, { y, yaxis }) {
   const scale = data[`${view.measure}.scale`];
   const aimed = [...looks.keys()].filter((curve) => scale[curve]);
-  if (!aimed.length) {
-    const text = `No rule shown has a target for ${view.measure.toUpperCase()}.`;
-    const annotations = [{ ...REMARK, yref: "paper", x: 0.5, y: 0.5, text }];
-    return plot("target", [], {
-      xaxis: { visible: false },
-      yaxis: { visible: false },
-      annotations,
-    });
-  }
+  if (!aimed.length) return Plotly.purge("target");
   const x = (curve) => (i) => data.threshold[i] * scale[curve];
   const range = logRange(
     aimed.flatMap((curve) => pointsOf(curve).map(x(curve))),
@@ -238,8 +216,11 @@ function drawTarget(view, looks, { y, yaxis }) {
 }
 
 function drawPlots(view, looks) {
-  // Each plot gets an axis of its own, since plotly writes a zoom into it.
   const curves = [...looks.keys()];
+  const alone = !curves.some((curve) => data[`${view.measure}.scale`][curve]);
+  if (byId("target").parentElement.hidden !== alone) Plotly.purge("efficiency"); // for a new width
+  byId("target").parentElement.hidden = alone;
+  // Each plot gets an axis of its own, since plotly writes a zoom into it.
   return Promise.all(
     [drawEfficiency, drawTarget].map((draw) => draw(view, looks, lossAxis(view, curves))),
   );

@@ -17,10 +17,10 @@ function fillTable(id, layout, rows) {
   );
 }
 
-function bar(curve, share) {
+function bar({ colour }, share) {
   const node = element("div");
   node.style.width = `${100 * share}%`;
-  node.style.background = info.colours[code(curve, "allocation")];
+  node.style.background = colour;
   return node;
 }
 
@@ -29,32 +29,36 @@ function drawLeague(view, looks, found) {
   const varied = view.vary ? view.varied : differing(curves, info.settings);
   const longest = curves.reduce((most, curve) => Math.max(most, found.get(curve).samples || 0), 0);
   const rows = curves.map((curve) => {
-    const { samples, bounded, low, high, ratio, twoBounds, notes } = found.get(curve);
+    const { samples, bounded, low, high, ratio, twoBounds, notes, pair, rivals } = found.get(curve);
     const atMost = bounded ? "≤ " : "";
     const results = Number.isNaN(samples)
-      ? ["not reached", NOTHING, NOTHING, ""]
+      ? ["not reached", NOTHING, NOTHING]
       : [
           atMost + samplesText(samples),
           `${samplesText(low)} to ${samplesText(high)}`,
           twoBounds ? "?" : (notes & Note.BEST_BOUNDED ? "≥ " : atMost) + factorText(ratio),
-          bar(curve, samples / longest),
         ];
+    const toBest = meanRatio([pair], rivals);
+    const judged = [intervalText(toBest), info.verdicts[toBest.verdict]];
     const key = looks.has(curve) ? swatch(looks.get(curve)) : "";
     return [
       key,
       rich(procedureLabel(curve, varied)),
       ...results,
+      ...(pair[0] === pair[1] ? [NOTHING, ""] : judged),
+      samples ? bar(looks.get(curve) ?? plainLook(curve), samples / longest) : "",
       describe(notes & ~Note.NOT_REACHED),
     ];
   });
-  const question = join(measureLabel(view.measure, view.rivals[0]), ` = ${view.loss}`);
-  byId("league-title").replaceChildren(rich(join("Mean samples to reach ", question)));
+  byId("league-title").replaceChildren(rich(questionLabel(view)));
   const layout = [
     ["key", ""],
     ["name", "Procedure"],
     ["number", "Samples"],
     ["number", "95% interval"],
     ["number", "Ratio to best", view.vary && "in its configuration"],
+    ["number", "Paired interval"],
+    ["", "Verdict"],
     ["bar", ""],
     ["note", "Note"],
   ];
@@ -78,7 +82,7 @@ function drawCriteria(view, found, records) {
   );
   const contest = contestColumns(view.measure);
   const rows = records.map((record) => {
-    const { curves, reached, worst, sensitivity } = record;
+    const { curves, reached, worst, sensitivity, limits } = record;
     const atMost = record.bounded ? "≤ " : "";
     const open = (event) => {
       event.preventDefault();
@@ -92,6 +96,9 @@ function drawCriteria(view, found, records) {
     return [
       rich(procedureLabel(curves[0], varied)),
       reached ? atMost + factorText(record.meanRatio) : NOTHING,
+      reached && limits.counted === reached && limits.low < limits.high
+        ? intervalText(limits)
+        : NOTHING,
       reached
         ? element(
             "a",
@@ -114,6 +121,7 @@ function drawCriteria(view, found, records) {
   const layout = [
     ["name", "Procedure"],
     ["number", "Efficiency", "mean ratio"],
+    ["number", "Paired interval"],
     ["number", "Robustness", "worst ratio"],
     ["number", "Reached in"],
     ["number", "Controllability", "achieved / target"],

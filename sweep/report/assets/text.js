@@ -41,6 +41,9 @@ function measureLabel(measure, curve) {
   )[1];
 }
 
+const questionLabel = ({ measure, rivals, loss }) =>
+  join("Mean samples to reach ", measureLabel(measure, rivals[0]), ` = ${loss}`);
+
 function element(tag, attributes = {}, ...children) {
   const drawn = ["svg", "line", "path"].includes(tag);
   const node = drawn

@@ -10,6 +10,7 @@ function readView(query) {
   const measure = MEASURES.includes(query.get("measure")) ? query.get("measure") : info.measure;
   const loss = Number(query.get("loss"));
   const view = { measure, loss: isLoss(loss, measure) ? loss : info.losses[measure] };
+  view.bands = query.get("bands") !== "off";
   const scope = query.get("scope");
   view.scope = columns.get("problem")?.values.includes(scope) ? scope : "";
   Object.assign(view, pickConfiguration(query, measure));
@@ -121,6 +122,7 @@ function choose(query, name, codes) {
 function writeView(view) {
   const query = new URLSearchParams({ measure: view.measure, loss: view.loss });
   holdConfiguration(query, view.rivals[0], view.measure);
+  if (!view.bands) query.set("bands", "off");
   for (const name of ["vary", "scope"]) if (view[name]) query.set(name, view[name]);
   for (const [name, { chosen }] of view.facets) choose(query, name, chosen);
   return query;

@@ -5,7 +5,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from sweep.analysis.filtering import filter_rows
+from sweep.analysis.filtering import filter_rows, left_out
 from sweep.analysis.loading import load_curves, read_layout
 
 
@@ -45,6 +45,18 @@ def test_filters_take_values_lists_and_command_line_spellings(study: pa.Table) -
     kept = filter_rows(study, {"k": ["2", 5.0], "allocation": "ll", "prior": "false", "eta": None})
     assert kept.num_rows == 2 * 3 * 2 * 8
     assert set(kept["k"].to_pylist()) == {2, 5}
+
+
+def test_a_filter_on_a_setting_keeps_those_that_lack_it(tuned, curve, table) -> None:
+    assert set(filter_rows(tuned, {"beta": 0.4})["beta"].to_pylist()) == {None, 0.4}
+    assert left_out(tuned, {"beta": 0.4}) == []
+    curves = table(
+        *(curve(delta_star=d, stopping=s) for d in (0.1, 0.2) for s in ("budget", "pgs_slep")),
+        curve(allocation="ll", delta_star=0.3, n0=10),
+    )
+    kept = filter_rows(curves, {"delta_star": 0.1}).to_pylist()
+    assert {(row["allocation"], row["delta_star"]) for row in kept} == {("equal", 0.1), ("ll", 0.3)}
+    assert left_out(curves, {"n0": 6}) == ["ll"]
 
 
 @pytest.mark.parametrize(

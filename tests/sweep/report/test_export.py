@@ -1,6 +1,7 @@
 import csv
 import io
 import math
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -64,9 +65,15 @@ def test_figures_are_valid_and_repeatable(study: pa.Table) -> None:
     assert b"/Type3" not in files[f"{stem}.pdf"]
     assert files[f"{stem}.png"].startswith(b"\x89PNG")
     assert ElementTree.fromstring(files[f"{stem}.svg"]).tag.endswith("svg")
-    assert b"of 62 procedures" in files[f"{stem}.svg"]
+    assert b"procedures" not in files[f"{stem}.svg"]
     again = dict(export_files(study, measure="eoc", where={"k": 5}, formats=["svg"]))
     assert again[f"{stem}.svg"] == files[f"{stem}.svg"]
+
+
+def test_a_swept_setting_gets_a_figure_and_tables_have_no_empty_column(tuned: pa.Table) -> None:
+    files = dict(export_files(tuned, measure="pics", loss=0.01, formats=["svg"]))
+    assert b"best at beta=0.4" in files["figures/pics-mdm-k5-delta0.5-rho1-by-beta-at0.01.svg"]
+    assert b"Note" not in files["league.tex"] and b"Censored" not in files["criteria.tex"]
 
 
 def test_names_stay_text(curve: Any, table: Any, odd_names: list[str]) -> None:
@@ -105,6 +112,7 @@ def test_latex_compiles_without_packages(
     command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper.tex"]
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
     assert run.returncode == 0, run.stdout[-1000:]
+    assert not re.findall(r"Overfull \\hbox \((\d\d+)", run.stdout)
 
 
 def test_partial_and_empty_runs(curve: Any, table: Any) -> None:

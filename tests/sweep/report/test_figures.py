@@ -1,14 +1,17 @@
+import functools
 import itertools
 from typing import Any
 
+import duckdb
 import numpy as np
+import polars as pl
 import pyarrow as pa
 import pytest
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
-from sweep.report.figures import plot_efficiency, plot_target
+from sweep.report.figures import plot_efficiency, plot_target, plot_tuning
 from sweep.report.style import Styles
 
 
@@ -33,7 +36,7 @@ def test_efficiency_draws_the_data_on_the_given_axis(study: pa.Table) -> None:
     n, pics = lines["Equal(budget), k=5"].get_data()
     assert pics == pytest.approx(np.exp(-n / (8 * 5 * 1.9 * 2)) / 2)
     assert (ax.get_xlabel(), ax.get_ylabel(), ax.get_yscale()) == ("E[N]", "PICS", "log")
-    assert len({line.get_color() for line in lines.values()}) == 1
+    assert len({line.get_color() for line in lines.values()}) == 3
     assert len({line.get_marker() for line in lines.values()}) == 3
 
 
@@ -101,6 +104,33 @@ def test_the_usual_allocations_differ_for_colour_blind_readers(dichromacy: Any) 
     }
     for one, other in itertools.combinations(names, 2):
         assert np.linalg.norm(seen[one] - seen[other]) > 0.2, (one, other)
+
+
+def test_tuning_rings_the_best_value_and_keeps_the_baseline(tuned: pa.Table) -> None:
+    ax = plot_tuning(tuned, "beta", axis(), "pics", 0.01)
+    assert legend_of(ax) == ["Equal(budget)", "mine(budget): best at beta=0.4"]
+    level, line = curves_on(ax).values()
+    assert level.get_ydata()[0] == pytest.approx(40 * np.log(50))
+    assert line.get_ydata() == pytest.approx(np.array([70, 50, 30, 60]) * np.log(50))
+    assert ax.lines[-1].get_xydata().tolist() == [pytest.approx([0.4, 30 * np.log(50)])]
+    with pytest.raises(ValueError, match="Those that are: beta"):
+        plot_tuning(tuned, "k", axis())
+
+
+def test_the_values_of_a_parameter_darken_in_order(tuned: pa.Table) -> None:
+    _, *variants = curves_on(plot_efficiency(tuned, axis())).values()
+    lightness = [np.dot(to_rgb(line.get_color()), [0.3, 0.6, 0.1]) for line in variants]
+    assert np.diff(lightness).max() < -0.1
+
+
+@pytest.mark.parametrize("library", ["pandas", "polars", "duckdb"])
+def test_plots_take_data_frames(library: str, tuned: pa.Table) -> None:
+    frame = tuned.to_pandas().astype({"allocation": "category"})
+    frame = frame.assign(log_n=np.log(frame.mean_n)).sample(frac=1, random_state=0)
+    frame = {"polars": pl.from_arrow(tuned), "duckdb": duckdb.from_arrow(tuned)}.get(library, frame)
+    for draw in (plot_efficiency, functools.partial(plot_tuning, parameter="beta")):
+        found, expected = (sorted(legend_of(draw(each, ax=axis()))) for each in (frame, tuned))
+        assert found == expected
 
 
 def test_bad_requests_name_the_fix(study: pa.Table, table: Any) -> None:

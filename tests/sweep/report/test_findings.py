@@ -6,6 +6,8 @@ from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
+import pytest
+from paired import paired_table
 
 from sweep.report.findings import findings
 
@@ -73,3 +75,24 @@ def test_tournaments_are_judged_by_who_wins_and_onemax_by_its_fitness(curve, tab
     for problem, measure in (("tournament", "PICS"), ("metropolis", "PICS"), ("onemax", "optimum")):
         rows = curve(problem=problem, allocation="nats", stopping="fixed", n0=None)
         assert f"{measure} = " in findings(table(rows)).title
+
+
+@pytest.mark.parametrize(
+    ("costs", "macroreps", "start", "end"),
+    [
+        ({"equal": 1, "kg": 0.5}, 100, "This run is too short for a finding: 100 macro", ""),
+        ({"equal": 1, "kg": 0.99}, 1000, "This run is too short to name a winner", ""),
+        ({"equal": 1, "kg": 0.999}, 40_000, "", "within 3% of each other, to reach PICS = 0.05."),
+        ({"equal": 1, "kg": 0.5}, 1000, "KG(budget) needs the fewest samples", "times as many."),
+        ({"equal": 1, "kg": 0.5, "mine": 3}, 1000, "KG(budget)", "; your mine(budget) needs "),
+        ({"equal": 1}, 1000, "Equal(budget) needs 4", "it has no rival here."),
+    ],
+)
+def test_the_headline_claims_no_more_than_the_run_shows(costs, macroreps, start, end):
+    sentence = findings(paired_table(costs, macroreps, 0), "pics", 0.05).headline
+    assert sentence.startswith(start) and end in sentence
+
+
+def test_a_rival_that_may_be_better_leaves_no_winner(curve, table):
+    curves = table(curve(), curve(allocation="ll", n=[200, 300], pics=[0.005, 0.001]))
+    assert findings(curves, "pics", 0.01).headline.startswith("These thresholds do not suffice")

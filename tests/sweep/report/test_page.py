@@ -1,5 +1,6 @@
 """Drive report.html in headless Chromium. Every test fails on a console error or a request."""
 
+import csv
 import os
 import shutil
 from collections.abc import Iterator
@@ -10,9 +11,12 @@ import numpy as np
 import pyarrow as pa
 import pytest
 from matplotlib.figure import Figure
+from paired import paired_table
 
 from sweep.analysis.criteria import criteria
 from sweep.analysis.curveset import CurveSet
+from sweep.analysis.filtering import filter_rows
+from sweep.analysis.ratios import mean_ratios
 from sweep.analysis.reach import reach
 from sweep.report.figures import plot_efficiency
 from sweep.report.league import criteria_rows
@@ -31,14 +35,17 @@ class Explorer:
         page.set_default_timeout(20_000)
         page.on("console", lambda message: self.complain(message.text, message.type == "error"))
         page.on("pageerror", lambda error: self.complain(str(error)))
-        page.on("request", lambda r: self.complain(r.url, not r.url.startswith(file.as_uri())))
+        page.on(
+            "request",
+            lambda r: self.complain(r.url, not r.url.startswith((file.as_uri(), "blob:"))),
+        )
 
     def complain(self, text: str, wrong: bool = True) -> None:
         if wrong:
             self.complaints.append(text)
 
-    def open(self, table: pa.Table, fragment: str = "") -> Any:
-        self.file.write_text(render_page(table), "utf-8")
+    def open(self, table: pa.Table, fragment: str = "", **opening: Any) -> Any:
+        self.file.write_text(render_page(table, **opening), "utf-8")
         self.page.goto(self.file.as_uri() + fragment)
         return self.settled()
 
@@ -125,7 +132,7 @@ def test_filters_change_the_plot_and_the_url_keeps_the_view(
     page.locator("#efficiency .point").nth(2).hover(force=True)
     assert "100,000 macro-replications" in page.text_content("#efficiency .hovertext")
 
-    ax = plot_efficiency(study, Figure().subplots(), allocation="ll", stopping="budget")
+    ax = plot_efficiency(study, Figure().subplots(), allocation="ll", stopping="budget", k=5, n0=6)
     assert ax.lines[0].get_color() == budget["line"]["color"] == aimed["line"]["color"]
     assert budget["line"]["dash"] != aimed["line"]["dash"]
 
@@ -134,7 +141,11 @@ def test_holding_the_procedure_and_varying_a_parameter(explorer: Explorer, study
     page = explorer.open(study, "#measure=nonsense&loss=-1&at.k=77&show.n0=3&vary=zeta")
     page.select_option("#vary", "k")
     assert explorer.legend() == [f"OCBALL(EOCBonf), k={k}" for k in (2, 5, 10)]
-    assert len({(t["line"]["color"], t["line"]["dash"]) for t in explorer.traces()}) == 1
+    ax = plot_efficiency(
+        study, Figure().subplots(), allocation="ocba_ll", stopping="eoc_bonf", n0=6
+    )
+    ramp = [trace["line"]["color"] for trace in explorer.traces()]
+    assert ramp == [line.get_color() for line in ax.lines] and len(set(ramp)) == 3
     page.select_option("#vary", "n0")
     assert explorer.legend() == [f"OCBALL(EOCBonf), n0={n0}" for n0 in (6, 10)]
     page.locator("#criteria a").last.click()
@@ -200,6 +211,61 @@ def noisy(curve: Any, table: Any, awkward: pa.Table) -> pa.Table:
     return table(*rows)
 
 
+def assert_same_ratios(page: Any, curves: CurveSet, measure: str, loss: float) -> None:
+    """Each curve's ratio to its best, and each procedure's mean ratio."""
+    found, distinct = reach(curves, measure, loss), curves.distinct(measure)
+    sets = [*([curve] for curve in distinct), *curves.group(curves.procedure, distinct).values()]
+    expected = mean_ratios(found.noise, [[(c, found.best[c]) for c in own] for own in sets], 7)
+    script = """([measure, loss, sets]) => {
+        const found = reach(measure, loss);
+        return sets.map((own) => meanRatio(own.map((curve) => found.get(curve).pair), 7));
+    }"""
+    in_page = page.evaluate(script, [measure, loss, sets])
+    for name in ("value", "low", "high", "verdict", "counted"):
+        values = [float(each[name]) for each in in_page]
+        np.testing.assert_allclose(values, getattr(expected, name), rtol=2e-4, err_msg=name)
+
+
+def test_the_finding_pairing_and_saving(explorer: Explorer) -> None:
+    table = paired_table({"equal": 1, "kg": 0.9, "ll": 0.99}, 5000, 0, ks=(2, 3))
+    page = explorer.open(table, measure="pics", loss=0.05)
+    assert page.inner_text("#finding").startswith(
+        "KG(budget) needs the fewest samples to reach PICS = 0.05"
+    )
+    assert "5,000 macro-replications, seed 0" in page.inner_text("#summary")
+    assert page.locator("#unpaired").is_hidden() and page.locator("#target").is_hidden()
+    assert [row[6] for row in explorer.rows("league")] == ["", "worse", "worse"]
+    assert_same_ratios(page, CurveSet(table), "pics", 0.05)
+
+    page.uncheck("#bands")
+    assert (len(explorer.traces()), explorer.traces(kind="band")) == (3, [])
+    saved = {}
+    for button in ("csv", "efficiency-svg"):
+        with page.expect_download() as download:
+            page.click(f"#save-{button}")
+        saved[button] = Path(download.value.path()).read_text("utf-8")
+    assert "KG(budget)" in saved["efficiency-svg"]
+    pics = [float(row["pics"]) for row in csv.DictReader(saved["csv"].splitlines())]
+    assert pics == pytest.approx(filter_rows(table, {"k": 3})["pics"].to_pylist())
+
+    page.set_viewport_size({"width": 390, "height": 800})
+    plot, controls, league = (
+        page.locator(f"#{i}").bounding_box() for i in ("efficiency", "controls", "league")
+    )
+    assert plot["y"] < 400 and plot["y"] < controls["y"] < league["y"]
+
+
+def test_a_filter_sets_the_opening_view_and_tuning_shows_all_values(
+    explorer: Explorer, tuned: pa.Table
+) -> None:
+    page = explorer.open(tuned, where={"beta": 0.2}, measure="pics", loss=0.01)
+    assert explorer.legend() == ["Equal(budget)", "mine(budget)"]
+    assert page.inner_text("#finding").startswith("Equal(budget) needs the fewest")
+    assert "The finding is for beta=0.2" in page.inner_text("#summary")
+    (ring,) = explorer.traces("tuning", "best")
+    assert (ring["x"], ring["y"]) == ([0.4], pytest.approx([30 * np.log(50)]))
+
+
 def test_the_page_and_python_agree(explorer: Explorer, noisy: pa.Table) -> None:
     page, curves, seen = explorer.open(noisy), CurveSet(noisy), 0
     for measure in ("pics", "pbs", "eoc"):
@@ -210,16 +276,15 @@ def test_the_page_and_python_agree(explorer: Explorer, noisy: pa.Table) -> None:
             for name, expected in list(found._asdict().items())[:6]:
                 values = [float(result[name]) for result in in_page.values()]
                 np.testing.assert_allclose(values, expected[list(in_page)], rtol=1e-4, err_msg=name)
+            assert_same_ratios(page, curves, measure, loss)
             seen |= int(np.bitwise_or.reduce(found.notes))
 
             page.evaluate(
                 "(fragment) => (location.hash = fragment)", f"measure={measure}&loss={loss}"
             )
             shown = {
-                name: [reached, mean, worst, delivered, sensitivity.replace("\u00a0", " ")]
-                for name, mean, worst, reached, delivered, sensitivity, _ in explorer.rows(
-                    "criteria"
-                )
+                name: [reached, mean, worst, delivered, spread.replace("\u00a0", " ")]
+                for name, mean, _, worst, reached, delivered, spread, _ in explorer.rows("criteria")
             }
             written = criteria_rows(curves, criteria(curves, measure, loss, found))
             assert shown == {
@@ -244,7 +309,7 @@ def test_names_stay_text(explorer: Explorer, curve: Any, table: Any, odd_names: 
     page = explorer.open(curves)
     assert explorer.legend() == [f"{a}, {tag}={v}" for a in odd_names for v in (tag, bold)]
     assert page.title().startswith(tag)
-    assert f"{tag}={bold}" in page.locator("#efficiency .annotation").all_text_contents()
+    assert tag in page.inner_text("#finding")
     page.evaluate("() => Plotly.Fx.hover('efficiency', [{ curveNumber: 15, pointNumber: 0 }])")
     assert page.text_content("#efficiency .hovertext").startswith(f"{bold}, {tag}={bold}")
     assert page.locator("img").count() == 0

@@ -47,7 +47,7 @@ def sweep(command, monkeypatch, tmp_path):
 
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("sweep.running.driver.compute", compute)
-    monkeypatch.setattr("sweep.report.page.render_page", lambda table: "")  # it is slow
+    monkeypatch.setattr("sweep.report.page.render_page", lambda table, **_: "")  # it is slow
     return sweep
 
 
