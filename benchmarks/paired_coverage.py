@@ -80,7 +80,7 @@ def main(seeds: int = 200, *sizes: int) -> None:
         config = compose({"grid": str(path)})
         grid = expand(config)
     plan = plan_table(config, grid)
-    for size in sizes or (100, 1000):
+    for size in sizes or (100, 300, 1000):
         tallies = [run(grid, seed, size) for seed in range(seeds)]
         tables = [table_of(plan, each) for each in tallies]
         paired = list(map(CurveSet, tables))

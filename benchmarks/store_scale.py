@@ -2,9 +2,10 @@
 
 The store is laid out as a run of 100,000 macro-replications leaves it, with 20 thresholds and 15
 blocks a curve. Its sums are random numbers, which compress no better than real ones. Each step
-runs in a new process, whose start counts. 200,000 curves need 3 GB in the temporary folder.
+runs in a new process, whose start counts. 200,000 curves need 5 GB in the temporary folder.
 """
 
+import functools
 import itertools
 import os
 import subprocess
@@ -17,7 +18,7 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from rands_core.macroreps.tally import TALLY
+from rands_core.macroreps.tally import BAD, GROUPS, INCORRECT, LOSS, SIZE, TALLY, N, group_of
 from storage import shard
 from storage.folder import Folder
 from storage.index import scan
@@ -55,6 +56,11 @@ def read_grid(folder: Path) -> tuple[Config, Grid]:
     return config, expand(config)
 
 
+@functools.cache
+def group_sizes(start: int, stop: int) -> np.ndarray:
+    return np.bincount([group_of(r) for r in range(start, stop)], minlength=GROUPS)
+
+
 def made_up_records(grid: Grid) -> Iterator[shard.Record]:
     generator, steps = np.random.default_rng(0), np.arange(1, POINTS + 1)
     for (start, stop), first in itertools.product(BLOCKS, range(0, len(grid.planned), 1000)):
@@ -66,6 +72,13 @@ def made_up_records(grid: Grid) -> Iterator[shard.Record]:
         for name in ("loss", "loss_squared"):
             sums[name] = sums["incorrect"] * generator.uniform(0.2, 0.3, shape)
             sums[f"{name}_residual"] = sums[name] * generator.normal(0, 1e-16, shape)
+        sums["incorrect_cv_squared"] = sums["loss_cv_squared"] = np.nan
+        sizes, groups = group_sizes(start, stop), sums["groups"]
+        groups[..., SIZE] = sizes
+        groups[..., N] = generator.multinomial(sums["n"], sizes / size)
+        wrong = generator.multinomial(sums["incorrect"], sizes / size)
+        groups[..., BAD] = groups[..., INCORRECT] = wrong
+        groups[..., LOSS] = wrong / 4
         for curve, row in zip(curves, sums, strict=True):
             where = (curve.id, curve.identity, start, stop)
             yield shard.Record(*where, "node", generator.random(), "code", curve.thresholds, row)
@@ -90,7 +103,7 @@ def merge(path: Path) -> None:
     folder = Folder(str(path))
     table, _ = files.merged(folder, files.read_plan(folder))
     assert set(table["macroreps"].unique().to_pylist()) == {MACROREPS}
-    folder.write(files.CURVES, shard.to_parquet(table))
+    folder.write(files.CURVES, shard.to_parquet(files.as_written(table)))
 
 
 def measure(name: str, *arguments: str) -> None:

@@ -9,6 +9,9 @@ import pyarrow as pa
 import pyarrow.fs
 import pyarrow.parquet as pq
 
+from storage.errors import BadLocation
+from storage.s3 import open_s3
+
 FILE_NAME = "curves.parquet"
 STATISTICS = (
     *("threshold", "macroreps", "mean_n", "mean_n_se", "censored", "eoc", "eoc_se"),
@@ -55,7 +58,10 @@ def load_curves(path_or_folder: str | os.PathLike[str]) -> pa.Table:
     """Read the curves of a sweep from its results folder or its Parquet file, local or s3://."""
     source = os.fspath(path_or_folder)
     try:
-        if "://" in source:
+        if source.lower().startswith("s3://"):
+            filesystem, path = open_s3(source)
+            source = f"s3://{path}"  # without the credentials that a URI may hold
+        elif "://" in source:
             filesystem, path = pyarrow.fs.FileSystem.from_uri(source)
         else:
             filesystem = pyarrow.fs.LocalFileSystem()
@@ -65,6 +71,8 @@ def load_curves(path_or_folder: str | os.PathLike[str]) -> pa.Table:
         else:
             path, shown = (f"{name.rstrip('/')}/{FILE_NAME}" for name in (path, source))
         found = filesystem.get_file_info(path).is_file
+    except BadLocation as error:
+        raise ValueError(str(error)) from None
     except (OSError, pa.ArrowException) as error:
         raise ValueError(f"Cannot open {source}: {error}. Check the address and access.") from error
     if not found:

@@ -8,7 +8,7 @@ from sweep.analysis.criteria import Criteria
 from sweep.analysis.curveset import CurveSet
 from sweep.analysis.ratios import Ratios, mean_ratios
 from sweep.analysis.reach import Note, Reach
-from sweep.report.league import NOTHING, ratio_cells
+from sweep.report.league import ratio_cells
 from sweep.report.notation import (
     Label,
     differing,
@@ -47,15 +47,13 @@ def headline(
 
     def needs(place: int) -> Label:
         value, interval = ratio_cells(against, place)
-        if not against.counted[place] and interval == NOTHING:
-            return join(names[rivals[place]], " needs an unknown multiple of")
         times = f"{value} ({interval})" if against.counted[place] else interval
         return join(names[rivals[place]], f" needs {times} times")
 
     # A rival that is not known to be worse stands in the way of a winner.
     places = np.argsort(np.fmax(against.value, against.low), kind="stable").tolist()
     level = [place for place in places if against.verdict[place] <= 0]
-    told = min(level, key=lambda p: (not against.counted[p], against.low[p]), default=places[0])
+    told = min(level, key=lambda p: (not against.counted[p], against.low[p] > 1), default=places[0])
     if not level:
         sentence = join(names[0], " needs the fewest samples", goal, "; next, ", needs(told))
         sentence = join(sentence, " as many")
@@ -69,8 +67,12 @@ def headline(
         missed = unknown and not (found.notes[records[rivals[unknown[0]]].curves] & _UNSEEN).any()
         why = "These thresholds do not suffice" if missed else "This run is too short"
         told = unknown[0] if missed else told
-        sentence = join(why, " to name a winner:", goal, ", ", needs(told), " the samples of ")
-        sentence = join(sentence, names[0])
+        if against.counted[told]:
+            detail = join(goal, ", ", needs(told), " the samples of ", names[0])
+        else:
+            pair = join(" ", names[0], " cannot be told from ", names[rivals[told]])
+            detail = join(pair, " in the samples", goal)
+        sentence = join(why, " to name a winner:", detail)
     own = [p for p in places if _is_own(curves, records[rivals[p]]) and against.counted[p]]
     if own and not _is_own(curves, records[0]) and told not in own:
         sentence = join(sentence, "; your ", needs(own[0]), " as many")

@@ -91,5 +91,14 @@ def league_latex(curves: CurveSet, measure: str, loss: float, found: Reach) -> s
 
 
 def criteria_latex(curves: CurveSet, measure: str, loss: float, records: Sequence[Criteria]) -> str:
-    title = join("Across configurations, at ", question_label(curves, measure, loss))
-    return tabulars(curves, title, CRITERIA_HEADER, criteria_rows(curves, records))
+    question, rows = question_label(curves, measure, loss), criteria_rows(curves, records)
+    parts = {"Efficiency and robustness": range(6), "Controllability and sensitivity": (0, 6, 7)}
+    return "".join(
+        tabulars(
+            curves,
+            join(name, " across configurations, at ", question),
+            [CRITERIA_HEADER[i] for i in columns],
+            [[row[i] for i in columns] for row in rows],
+        )
+        for name, columns in parts.items()
+    )

@@ -43,7 +43,11 @@ def summaries(comparison: Comparison) -> list[Findings]:
 def to_latex(comparison: Comparison) -> str:
     tables = list(_each(comparison))
     tables += [_overall(comparison)] * (len(tables) > 1)
-    return "".join(tabulars(comparison.curves, *table) for table in tables)
+    # A paper has no use for the last column but one.
+    return "".join(
+        tabulars(comparison.curves, title, [*header[:-2], "Note"], [[*r[:-2], r[-1]] for r in rows])
+        for title, header, rows in tables
+    )
 
 
 def _question(comparison: Comparison) -> Label:

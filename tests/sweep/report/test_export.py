@@ -11,7 +11,10 @@ from xml.etree import ElementTree
 import pyarrow as pa
 import pytest
 
+from sweep.analysis.comparison import compare_curves
+from sweep.analysis.curveset import CurveSet
 from sweep.report.export import export_files
+from sweep.report.verdicts import to_latex
 
 
 def read_csv(table: pa.Table, name: str, **arguments: Any) -> list[dict[str, str]]:
@@ -106,6 +109,7 @@ def test_latex_compiles_without_packages(
         for name, contents in export_files(curves, measure="pics", loss=0.01, formats=())
         if name.endswith(".tex")
     )
+    body += to_latex(compare_curves(CurveSet(awkward), "plain", {}, "pics", 0.01)).encode()
     (tmp_path / "paper.tex").write_bytes(
         rb"\documentclass{article}\begin{document}" + body + rb"\end{document}"
     )
