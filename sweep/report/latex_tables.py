@@ -55,5 +55,8 @@ def _alignment(name: str, cells: list[Label]) -> str:
 
 
 def _line(align: list[str], row: list[Label], mark: str) -> str:
-    cells = [r"\raggedright " * ("p" in a) + latex(c) for a, c in zip(align, row, strict=True)]
+    cells = [
+        r"\raggedright " + text.replace("(", r"\hspace{0pt}(") if "p" in kind else text
+        for kind, text in zip(align, map(latex, row), strict=True)
+    ]
     return " & ".join([cells[0] + mark, *cells[1:]]) + r" \tabularnewline"
