@@ -12,12 +12,14 @@ from rands_core.basics.moved_modules import redirect
 if TYPE_CHECKING:
     from rands_core.allocations.rinott import rinott_constant
     from rands_core.errors import InputError, OutputError, RuleError
+    from rands_core.problems.flow_line import FlowLine
     from rands_core.selection.ask_tell import Run, Selection
     from rands_core.selection.exact_posterior import exact_eoc, exact_pcs
     from rands_core.selection.one_call import select_best
     from rands_core.selection.result import Result
 
 __all__ = [
+    "FlowLine",
     "InputError",
     "OutputError",
     "Result",
@@ -33,6 +35,7 @@ __all__ = [
 _MODULES = {
     **dict.fromkeys(("InputError", "OutputError", "RuleError"), ".errors"),
     **dict.fromkeys(("exact_eoc", "exact_pcs"), ".selection.exact_posterior"),
+    "FlowLine": ".problems.flow_line",
     "Result": ".selection.result",
     **dict.fromkeys(("Run", "Selection"), ".selection.ask_tell"),
     "rinott_constant": ".allocations.rinott",

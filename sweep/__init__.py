@@ -11,25 +11,29 @@ from rands_core.basics.moved_modules import redirect
 if TYPE_CHECKING:
     from sweep.analysis.loading import load_curves
     from sweep.analysis.reach import samples_to_reach
-    from sweep.report.figures import plot_efficiency, plot_target
+    from sweep.report.figures import plot_efficiency, plot_target, plot_tuning
+    from sweep.results.questions import compare
     from sweep.running.from_python import run
     from workers.executor import RayExecutor
 
 __all__ = [
     "RayExecutor",
+    "compare",
     "load_curves",
     "plot_efficiency",
     "plot_target",
+    "plot_tuning",
     "run",
     "samples_to_reach",
 ]
 
 _MODULES = {
     "RayExecutor": "workers.executor",
+    "compare": ".results.questions",
     "run": ".running.from_python",
     "load_curves": ".analysis.loading",
     "samples_to_reach": ".analysis.reach",
-    **dict.fromkeys(("plot_efficiency", "plot_target"), ".report.figures"),
+    **dict.fromkeys(("plot_efficiency", "plot_target", "plot_tuning"), ".report.figures"),
 }
 
 # So that the command line starts quickly.
