@@ -1,11 +1,14 @@
-"""A published statement, and whether an estimate bears it out."""
+"""A published statement, and whether our estimates bear it out."""
 
 import enum
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from sweep.claims.quantity import Estimate, Quantity
+
+PERCENT = 5  # the papers give no tolerances, so this one serves all
 
 
 class Published(NamedTuple):
@@ -16,9 +19,9 @@ class Published(NamedTuple):
     high: float
 
 
-def near(value: float, percent: float = 5) -> Published:
-    margin = value * percent / 100
-    return Published(f"{value:g} ± {percent:g}%", value - margin, value + margin)
+def near(value: float) -> Published:
+    margin = value * PERCENT / 100
+    return Published(f"{value:g} ± {PERCENT}%", value - margin, value + margin)
 
 
 def within(value: float, margin: float) -> Published:
@@ -37,32 +40,65 @@ def above(limit: float) -> Published:
     return Published(f"> {limit:g}", math.nextafter(limit, math.inf), math.inf)
 
 
+# What the papers' words stand for: in a ratio of samples, and in that of a loss to its target.
+FEWER, ALIKE, MORE = below(1), near(1), above(1)
+OVER_DELIVERS, MEETS = below(0.5), between(0.5, 2)
+
+
+class Kind(enum.StrEnum):
+    NUMBER = "numbers"
+    ORDERING = "orderings"  # and other statements in words
+
+
 class Verdict(enum.StrEnum):
+    """From the best to the worst."""
+
     HOLDS = "holds"
-    LIKELY = "likely holds"  # the estimate agrees, but part of its interval does not
-    UNCLEAR = "unclear"  # too few macro-replications to tell
-    DIFFERS = "differs"  # a miss that is on record, with its explanation
-    MISS = "MISS"
+    UNCONFIRMED = "unconfirmed"
+    REFUTED = "refuted"
+    MISS = "MISS"  # refuted, and not on record as such
+
+
+class Check(NamedTuple):
+    text: str
+    published: Published
+    quantity: Quantity
+
+    def verdict(self, found: Estimate, *, reduced: bool) -> Verdict:
+        _, low, high = self.published
+        if low <= found.low and found.high <= high:
+            return Verdict.HOLDS
+        if math.isnan(found.value) and not reduced:  # the thresholds no longer reach the loss
+            return Verdict.MISS
+        # Twice the interval is four standard errors: no check of a short run misses by chance.
+        lowest, highest = (2 * end - found.value if reduced else end for end in found[1:])
+        return Verdict.MISS if highest < low or lowest > high else Verdict.UNCONFIRMED
 
 
 @dataclass(frozen=True)
 class Claim:
+    """One sentence or table of a paper, however many numbers it takes to check."""
+
+    kind: Kind
     source: str
     text: str
-    published: Published
-    quantity: Quantity
-    difference: str = ""  # what is known about it, if the claim does not hold
+    checks: tuple[Check, ...]
+    reading: str = ""  # a choice that it rests on, made when the results were known
+    refutation: str = ""  # what is known about it, if it does not hold
 
-    def verdict(self, found: Estimate, *, reduced: bool) -> Verdict:
-        """Only a reduced run gives a claim the benefit of a wide interval."""
-        _, low, high = self.published
-        if low <= found.value <= high:
-            return Verdict.HOLDS if low <= found.low and found.high <= high else Verdict.LIKELY
-        # Twice the interval is four standard errors: of a hundred claims, none misses by chance.
-        lowest, highest = (2 * limit - found.value for limit in found[1:])
-        if reduced and not (highest < low or lowest > high):
-            return Verdict.UNCLEAR
-        return Verdict.DIFFERS if self.difference else Verdict.MISS
+    def verdict(self, found: Iterable[Estimate], *, reduced: bool) -> Verdict:
+        pairs = zip(self.checks, found, strict=True)
+        verdicts = (check.verdict(each, reduced=reduced) for check, each in pairs)
+        worst = max(verdicts, key=list(Verdict).index)
+        return Verdict.REFUTED if worst is Verdict.MISS and self.refutation else worst
+
+
+def number(source: str, text: str, *checks: Check, **notes: str) -> Claim:
+    return Claim(Kind.NUMBER, source, text, checks, **notes)
+
+
+def ordering(source: str, text: str, *checks: Check, **notes: str) -> Claim:
+    return Claim(Kind.ORDERING, source, text, checks, **notes)
 
 
 @dataclass(frozen=True)

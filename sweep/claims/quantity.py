@@ -5,10 +5,16 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
+from sweep.analysis import pairing
+from sweep.analysis.crossings import Noise
+from sweep.analysis.curveset import CurveSet
 from sweep.analysis.measures import Z95
-from sweep.analysis.reach import samples_to_reach
+from sweep.analysis.ratios import mean_ratios
+from sweep.analysis.reach import reach
 
 
 class Estimate(NamedTuple):
@@ -26,9 +32,32 @@ Tables = Mapping["Line", pa.Table]  # the rows of each line
 class Quantity:
     lines: tuple["Line", ...]
     estimate: Callable[[Tables], Estimate]
+    noise: Callable[[Tables], Noise] | None = None  # if it is read straight off a line
+    factors: tuple[tuple["Quantity", "Quantity"], ...] = ()  # if it is a product of their ratios
 
     def __truediv__(self, other: "Quantity") -> "Quantity":
+        if self.noise and other.noise:
+            return _paired((self, other))
+        if self.factors and other.factors:
+            return _paired(*self.factors, *((below, above) for above, below in other.factors))
         return derived(lambda a, b: a / b if b else math.nan, self, other)
+
+
+def _paired(*factors: tuple[Quantity, Quantity]) -> Quantity:
+    """A product of ratios, with the interval that `compare` gives their geometric mean."""
+    sides = [side for factor in factors for side in factor]
+
+    def estimate(tables: Tables) -> Estimate:
+        each = [side.noise(tables) for side in sides if side.noise]
+        noise = Noise(*map(np.concatenate, zip(*each, strict=True)))
+        found = mean_ratios(noise, [[(i, i + 1) for i in range(0, len(sides), 2)]])
+        if 0 < found.counted[0] < len(factors):
+            return Estimate(math.nan, math.nan, math.nan)
+        return Estimate(
+            *(float(x[0]) ** len(factors) for x in (found.value, found.low, found.high))
+        )
+
+    return Quantity(tuple(line for side in sides for line in side.lines), estimate, factors=factors)
 
 
 def computed(function: Callable[[], float]) -> Quantity:
@@ -81,31 +110,47 @@ class Line:
         """The mean number of samples at which the measure falls to `loss`."""
 
         def estimate(tables: Tables) -> Estimate:
-            (row,) = samples_to_reach(tables[self], measure, loss).to_pylist()
-            return _numbers(row["samples"], row["samples_low"], row["samples_high"])
+            found = reach(CurveSet(tables[self]), measure, loss)
+            return Estimate(
+                float(found.noise.estimate[0]), float(found.low[0]), float(found.high[0])
+            )
 
-        return Quantity((self,), estimate)
+        return Quantity((self,), estimate, lambda t: reach(CurveSet(t[self]), measure, loss).noise)
 
     def at(self, column: str) -> Quantity:
         """A column of the curves table, for a line with a single threshold."""
 
+        def point(tables: Tables) -> pa.Table:
+            # Other lines may add thresholds to the same curve.
+            return tables[self].filter(pc.field("threshold") == self.thresholds)
+
         def estimate(tables: Tables) -> Estimate:
-            rows = tables[self].to_pylist()  # other lines may add thresholds to the same curve
-            (row,) = (each for each in rows if each["threshold"] == self.thresholds)
+            (row,) = point(tables).to_pylist()
             if f"{column}_low" in row:
-                return _numbers(row[column], row[f"{column}_low"], row[f"{column}_high"])
+                return Estimate(row[column], row[f"{column}_low"], row[f"{column}_high"])
             margin = Z95 * row[f"{column}_se"]
             return Estimate(row[column], row[column] - margin, row[column] + margin)
 
-        return Quantity((self,), estimate)
+        def noise(tables: Tables) -> Noise:
+            (value, low, high), rows = estimate(tables), point(tables)
+            (groups,), place = pairing.from_table(rows), pairing.ESTIMATES.index(column)
+            found = Noise(
+                estimate=np.array(value or math.nan),
+                error=np.array((high - low) / (2 * Z95 * (value or math.nan))),
+                deviations=groups["steps"][place] * groups["scale"][place].astype(float),
+                dof=np.floor(groups["dof"] + 0.01),
+                bend=np.array(0.0),
+                at_least=np.array(0.0),
+                at_most=np.array(math.inf),
+                macroreps=np.array(rows["macroreps"][0].as_py()),
+            )
+            return Noise(*(each[None] for each in found))
+
+        return Quantity((self,), estimate, noise)
 
     def delivery(self, measure: str) -> Quantity:
         """The loss as a multiple of the single threshold that is its target."""
         return derived(lambda loss: loss / self.thresholds, self.at(measure))
-
-
-def _numbers(*values: float | None) -> Estimate:
-    return Estimate(*(math.nan if value is None else value for value in values))
 
 
 def targets(loosest: float, tightest: float, points: int = 16) -> dict[str, Any]:

@@ -3,7 +3,19 @@
 from collections.abc import Iterator
 from typing import Any
 
-from sweep.claims.claim import Claim, Group, above, below, between, near
+from sweep.claims.claim import (
+    ALIKE,
+    FEWER,
+    MEETS,
+    MORE,
+    OVER_DELIVERS,
+    Check,
+    Claim,
+    Group,
+    near,
+    number,
+    ordering,
+)
 from sweep.claims.quantity import Line, Quantity, budgets, targets
 
 _RPI1 = {"problem": "rpi1", "k": 5, "eta": 1, "alpha": 100}
@@ -26,63 +38,66 @@ def _good(allocation: str, stopping: str, **keys: Any) -> Quantity:
     return _line(allocation, stopping, **keys).samples("pbs", 0.01)
 
 
-def _selection() -> Iterator[Claim]:
-    for text, value, line in (
-        ("Equal(budget)", 291, _line("equal", "budget")),
-        ("OCBA_LL(budget)", 164, _line("ocba_ll", "budget")),
-        ("OCBA_LL(EOC)", 94, _line("ocba_ll", "eoc_bonf")),
-        ("OCBA_LL(EOC) with the prior", 79, _line("ocba_ll", "eoc_bonf", prior=True)),
-    ):
-        yield Claim("fig. 2.19", f"To EOC 0.01: {text}", near(value), line.samples("eoc", 0.01))
+def _numbers() -> Iterator[Claim]:
+    checks = [
+        Check(text, near(value), line.samples("eoc", 0.01))
+        for text, value, line in (
+            ("Equal(budget)", 291, _line("equal", "budget")),
+            ("OCBA_LL(budget)", 164, _line("ocba_ll", "budget")),
+            ("OCBA_LL(EOC)", 94, _line("ocba_ll", "eoc_bonf")),
+            ("OCBA_LL(EOC) with the prior", 79, _line("ocba_ll", "eoc_bonf", prior=True)),
+        )
+    ]
+    yield number("fig. 2.19", "The samples to EOC 0.01, with each improvement in turn", *checks)
     bayesian = _line("ocba_ll", "pgs_slep", 0.01, delta_star=0.4)
     knpp = _line("knpp", "knpp", 0.01, delta_star=0.4)
-    for text, value, line in (("OCBA_LL(PGS)", 57, bayesian), ("KN++", 161, knpp)):
-        yield Claim("fig. 2.27", f"At δ* = 0.4, α* = 0.01: {text}", near(value), line.at("mean_n"))
+    yield number(
+        "fig. 2.27",
+        "The samples at δ* = 0.4 and α* = 0.01",
+        Check("OCBA_LL(PGS)", near(57), bayesian.at("mean_n")),
+        Check("KN++", near(161), knpp.at("mean_n")),
+    )
 
-    for source, text, published, line, measure in (
-        ("2.18", "PBS / α*: KN++", below(0.5), _line("knpp", "knpp", 0.01), "pbs"),
-        (
-            "2.18",
-            "PBS / α*: OCBA_LL(PGS)",
-            between(0.5, 2),
-            _line("ocba_ll", "pgs_slep", 0.01),
-            "pbs",
-        ),
-        (
-            "2.19",
-            "EOC / β*: OCBA_LL(EOC)",
-            between(0.5, 2),
-            _line("ocba_ll", "eoc_bonf", 0.01),
-            "eoc",
-        ),
+
+def _orderings() -> Iterator[Claim]:
+    yield ordering(
+        "fig. 2.18",
+        "KN++ over-delivers, and OCBA_LL(PGS) meets its target",
+        Check("PBS / α*: KN++", OVER_DELIVERS, _line("knpp", "knpp", 0.01).delivery("pbs")),
+        Check("PBS / α*: OCBA_LL", MEETS, _line("ocba_ll", "pgs_slep", 0.01).delivery("pbs")),
+    )
+    yield ordering(
+        "section 2.5",
+        "Stopping by EOC meets its target",
+        Check("EOC / β*: OCBA_LL", MEETS, _line("ocba_ll", "eoc_bonf", 0.01).delivery("eoc")),
+    )
+    ll, zero_one, equal = (_good(name, "budget") for name in ("ll", "zero_one", "equal"))
+    yield ordering(
+        "fig. 2.14",
+        "Under a budget, LL and OCBA_LL are alike, 0-1 is worse, and Equal is worst",
+        Check("OCBA_LL / LL", ALIKE, _good("ocba_ll", "budget") / ll),
+        Check("LL / 0-1", FEWER, ll / zero_one),
+        Check("0-1 / Equal", FEWER, zero_one / equal),
+    )
+    eoc = _good("equal", "eoc_bonf")
+    yield ordering(
+        "fig. 2.15",
+        "Stopping by PGS beats EOC, which beats a budget",
+        Check("Equal: PGS / EOC", FEWER, _good("equal", "pgs_slep") / eoc),
+        Check("Equal: EOC / budget", FEWER, eoc / equal),
+    )
+    best = _good("ocba_delta", "pgs_slep")
+    for source, text, name, rival in (
+        ("2.17", "OCBA_δ*(PGS) beats KN++", "KN++", _good("knpp", "knpp")),
+        ("2.35", "PGS beats PCS_δ*", "OCBA_δ*(PCS_δ*)", _good("ocba_delta", "pcs_slep")),
+        ("2.35", "OCBA_δ* beats OCBA_max", "OCBA_max(PGS)", _good("ocba_max", "pgs_slep")),
     ):
-        yield Claim(f"fig. {source}", f"{text}, at 0.01", published, line.delivery(measure))
-
-    ll, best = _good("ll", "budget"), _good("ocba_delta", "pgs_slep")
-    equal = {rule: _good("equal", rule) for rule in ("budget", "eoc_bonf", "pgs_slep")}
+        yield ordering(f"fig. {source}", text, Check(f"OCBA_δ*(PGS) / {name}", FEWER, best / rival))
     many_good = _good("ocba_ll", "pgs_slep", **_RPI2) / _good("knpp", "knpp", **_RPI2)
-    for source, text, published, ratio in (
-        ("2.14", "OCBA_LL(budget) / LL(budget)", near(1), _good("ocba_ll", "budget") / ll),
-        ("2.14", "LL(budget) / 0-1(budget)", below(1), ll / _good("zero_one", "budget")),
-        (
-            "2.14",
-            "0-1(budget) / Equal(budget)",
-            below(1),
-            _good("zero_one", "budget") / equal["budget"],
-        ),
-        ("2.15", "Equal(PGS) / Equal(EOC)", below(1), equal["pgs_slep"] / equal["eoc_bonf"]),
-        ("2.15", "Equal(EOC) / Equal(budget)", below(1), equal["eoc_bonf"] / equal["budget"]),
-        ("2.17", "OCBA_δ*(PGS) / KN++", below(1), best / _good("knpp", "knpp")),
-        ("2.35", "OCBA_δ*: PGS / PCS_δ*", below(1), best / _good("ocba_delta", "pcs_slep")),
-        ("2.20", "RPI2, a = 1: OCBA_LL(PGS) / KN++", above(1), many_good),
-    ):
-        yield Claim(f"fig. {source}", f"To PBS 0.01: {text}", published, ratio)
-    yield Claim(
-        "fig. 2.35",
-        "To PBS 0.01: OCBA_δ*(PGS) / OCBA_max(PGS)",
-        below(1),
-        best / _good("ocba_max", "pgs_slep"),
-        "OCBA_δ* and OCBA_max are too close for 100,000 macro-replications to put in order.",
+    yield ordering(
+        "fig. 2.20",
+        "Among many good systems, KN++ beats OCBA_LL(PGS)",
+        Check("RPI2, a = 1: OCBA_LL(PGS) / KN++", MORE, many_good),
     )
 
 
@@ -98,20 +113,36 @@ def _generations() -> Iterator[Claim]:
         return Line(keys(**goal), "equal", "budget", budgets(largest)).samples("pbs", 0.02)
 
     comma, steady = adaptive(goal="top", survivors=5), adaptive(goal="steady_state")
-    for text, value, quantity in (
-        ("(5,10): Equal(budget)", 1160, equal(1500, goal="top", survivors=5)),
-        ("(5,10): OCBA_δ*(PGG)", 385, comma),
-        ("Steady state: Equal(budget)", 845, equal(1100, goal="steady_state")),
-        ("Steady state: OCBA_δ*(PGG)", 240, steady),
+    for name, (fixed, by_equal), (flexible, by_ocba) in (
+        ("a (5,10) strategy", (1160, equal(1500, goal="top", survivors=5)), (385, comma)),
+        ("a steady-state algorithm", (845, equal(1100, goal="steady_state")), (240, steady)),
     ):
-        yield Claim("fig. 3.7", text, near(value, 7), quantity)
+        yield number(
+            "fig. 3.7",
+            f"The samples for a generation of {name}",
+            Check("Equal(budget)", near(fixed), by_equal),
+            Check("OCBA_δ*(PGG)", near(flexible), by_ocba),
+        )
     ranking = adaptive(0.1, goal="ranking")
-    yield Claim("fig. 3.6", "OCBA_δ*: (5,10) / a complete ranking", below(1), comma / ranking)
-    yield Claim("fig. 3.6", "OCBA_δ*: steady state / the best", below(1), steady / adaptive())
+    yield ordering(
+        "fig. 3.6",
+        "A generation takes fewer samples than a complete ranking",
+        Check("(5,10) / ranking", FEWER, comma / ranking),
+        Check("steady state / ranking", FEWER, steady / ranking),
+    )
+    yield ordering(
+        "fig. 3.6",
+        "A steady-state generation takes fewer samples than finding the best",
+        Check("steady state / the best", FEWER, steady / adaptive()),
+    )
 
 
 GROUPS = [
-    Group("random", "Samples on RPI1 (k = 5, η = 1, α = 100; δ* = 0.2)", list(_selection())),
+    Group(
+        "random",
+        "RPI1 (k = 5, η = 1, α = 100; δ* = 0.2): targets of 0.01; ratios of samples to PBS 0.01",
+        [*_numbers(), *_orderings()],
+    ),
     Group(
         "generations",
         "Samples to reach 2% bad generations (RPI2, a = 1, k = 10, η = 1, α = 100; δ* = 0.2)",

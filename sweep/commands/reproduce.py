@@ -56,8 +56,8 @@ def main(words: list[str]) -> bool:
     given = arguments.parse(words, _KEYS)
     groups = _chosen(given.get("only", list(GROUPS)))
     macroreps = int(_MACROREPS.parse("macroreps", given.get("macroreps", MACROREPS)))
-    lines = (line for group in groups for claim in group.claims for line in claim.quantity.lines)
-    parts = {line: line.part(macroreps) for line in lines}
+    checks = (check for group in groups for claim in group.claims for check in claim.checks)
+    parts = {line: line.part(macroreps) for check in checks for line in check.quantity.lines}
     defaults = compose({"grid": "smoke", "out": "results/reproduce"} | given)  # seed and cluster
     config = replace(defaults, name="reproduce", parts=list(parts.values()))
     folder = Folder(config.out)
@@ -70,7 +70,7 @@ def main(words: list[str]) -> bool:
     sections: table.Sections = [(group, []) for group in groups]
     for group, outcomes in sections:
         for claim in group.claims:
-            found = claim.quantity.estimate(tables)
+            found = [check.quantity.estimate(tables) for check in claim.checks]
             verdict = claim.verdict(found, reduced=macroreps < MACROREPS)
             outcomes.append(table.Outcome(claim, found, verdict))
     folder.write(MARKDOWN, table.markdown(sections).encode())

@@ -5,7 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from sweep.claims.claim import Claim, Verdict, above, below, near
+from sweep.claims import table
+from sweep.claims.claim import Check, Group, Verdict, above, below, near, number, ordering
 from sweep.claims.quantity import Estimate, Quantity, derived
 
 NAN = math.nan
@@ -19,28 +20,55 @@ def given(*numbers):
     ("published", "found", "full", "reduced"),
     [
         (near(100), (104, 103, 105), "holds", "holds"),
-        (near(100), (104, 102, 106), "likely holds", "likely holds"),
-        (near(100), (104, 102, NAN), "likely holds", "likely holds"),
-        (near(100), (106, 104, 108), "MISS", "unclear"),
-        (near(100), (107, 106, 108), "MISS", "unclear"),
+        (near(100), (104, 102, 106), "unconfirmed", "unconfirmed"),
+        (near(100), (104, 102, NAN), "unconfirmed", "unconfirmed"),
+        (near(100), (106, 104, 108), "unconfirmed", "unconfirmed"),
+        (near(100), (107, 106, 108), "MISS", "unconfirmed"),
         (near(100), (108, 107, 109), "MISS", "MISS"),
         (near(100), (92, NAN, 93), "MISS", "MISS"),
-        (near(100), (NAN, NAN, NAN), "MISS", "unclear"),
+        (near(100), (NAN, NAN, NAN), "MISS", "unconfirmed"),
         (below(1), (0.9, 0.8, 0.99), "holds", "holds"),
         (below(1), (1, 1, 1), "MISS", "MISS"),
         (above(1), (1, 1, 1), "MISS", "MISS"),
     ],
 )
 def test_verdicts(published, found, full, reduced):
-    claim, found = Claim("", "", published, given()), Estimate(*found)
-    assert claim.verdict(found, reduced=False) == full
-    assert claim.verdict(found, reduced=True) == reduced
+    check, found = Check("", published, given()), Estimate(*found)
+    assert check.verdict(found, reduced=False) == full
+    assert check.verdict(found, reduced=True) == reduced
 
 
-def test_a_known_difference_excuses_only_a_miss():
-    claim = Claim("", "", near(100), given(), "It is known.")
-    assert claim.verdict(Estimate(50, 50, 50), reduced=False) is Verdict.DIFFERS
-    assert claim.verdict(Estimate(99, 99, 99), reduced=False) is Verdict.HOLDS
+CHECK = Check("", near(100), given())
+INSIDE, ACROSS, OUTSIDE = Estimate(99, 98, 100), Estimate(104, 102, 106), Estimate(50, 50, 50)
+
+
+@pytest.mark.parametrize(
+    ("found", "refutation", "verdict"),
+    [
+        ([INSIDE, INSIDE], "It is known.", Verdict.HOLDS),
+        ([INSIDE, ACROSS], "It is known.", Verdict.UNCONFIRMED),
+        ([OUTSIDE, ACROSS], "It is known.", Verdict.REFUTED),
+        ([INSIDE, OUTSIDE], "", Verdict.MISS),
+    ],
+)
+def test_a_claim_is_as_good_as_its_worst_check(found, refutation, verdict):
+    claim = number("", "", CHECK, CHECK, refutation=refutation)
+    assert claim.verdict(found, reduced=False) is verdict
+
+
+def test_each_claim_counts_once_and_in_one_column():
+    outcomes = [
+        table.Outcome(claim, found, claim.verdict(found, reduced=False))
+        for claim, found in (
+            (number("a", "", CHECK, CHECK, CHECK), [INSIDE] * 3),
+            (number("b", "", CHECK, reading="Ours."), [INSIDE]),
+            (ordering("c", "", CHECK, reading="Ours."), [ACROSS]),
+            (ordering("d", "", CHECK, CHECK, refutation="No."), [INSIDE, OUTSIDE]),
+        )
+    ]
+    lines = table.markdown([(Group("", "", []), outcomes)]).splitlines()
+    assert lines[0] == "| published | claims | holds | holds † | unconfirmed | refuted |"
+    assert lines[2:4] == ["| numbers | 2 | 1 | 1 | 0 | 0 |", "| orderings | 2 | 0 | 0 | 1 | 1 |"]
 
 
 def test_a_ratio_has_the_interval_that_simulation_gives():
