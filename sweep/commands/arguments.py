@@ -20,8 +20,17 @@ _ELSEWHERE = {  # habits from Hydra that have another form here
 }
 
 
-def parse(arguments: list[str], known: Collection[str], first: str | None = None) -> dict[str, Any]:
-    """Values by dotted key. `known` may hold flags and prefixes ('grid.'); `first` needs no key."""
+def parse(
+    arguments: list[str],
+    known: Collection[str],
+    first: str | None = None,
+    literal: Collection[str] = (),
+) -> dict[str, Any]:
+    """Values by dotted key. `known` may hold flags, and prefixes such as 'grid.'.
+
+    first: the key whose value may stand alone.
+    literal: keys and prefixes whose values, and names after the prefix, are taken as typed.
+    """
     found: dict[str, Any] = {}
     arguments = list(_join_flags(arguments, known))
     sweeps, multirun = "--multirun" in known, "--multirun=true" in arguments
@@ -33,16 +42,18 @@ def parse(arguments: list[str], known: Collection[str], first: str | None = None
         prefix = next((p for p in known if p.endswith((".", "/")) and key.startswith(p)), key)
         is_known = prefix in known
         if first and first not in found and not (equals and (is_known or key.isidentifier())):
-            key, text = first, argument
+            key, prefix, text = first, first, argument
         elif not equals:
             raise InputError(f"'{argument}' is not of the form KEY=VALUE. See --help.")
         elif not is_known:
             raise _unknown_key(key, known)
         elif prefix.endswith("/"):  # a choice among files, which Hydra reads itself
             key = name
+        elif prefix in literal and prefix != key:
+            key = prefix + name.partition(".")[2]
         if key in found:
             raise InputError(f"{key} is given twice. Keep one.")
-        if key.startswith("--"):
+        if prefix in literal or key.startswith("--"):
             found[key] = text
         elif sweeps and key != "out" and not (key == "grid" and os.path.exists(text)):
             values = [_value(key, each) for each in choices.split(key, text, multirun=multirun)]
