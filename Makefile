@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: quickstart test lint bench docs claims
+.PHONY: quickstart test lint bench docs claims coverage trials ray-versions
 
 quickstart: $(VENV)/.installed
 	$(BIN)/python -m sweep +grid=quickstart
@@ -16,6 +16,7 @@ lint: $(VENV)/.installed-lint
 	$(BIN)/mypy
 	$(BIN)/hadolint docker/Dockerfile
 	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec docker/compose.yaml
+	$(BIN)/shellcheck docker/*.sh examples/*.sh tools/*.sh tools/trials/*.sh
 
 bench: $(VENV)/.installed
 	$(BIN)/python -m benchmarks $(PARTS)
@@ -26,6 +27,15 @@ docs: $(VENV)/.installed
 claims: $(VENV)/.installed
 	$(BIN)/python -m sweep reproduce out=results/reproduce
 	$(BIN)/python -m tools.write_docs results/reproduce
+
+coverage: $(VENV)/.installed
+	$(BIN)/python -m benchmarks.paired_coverage
+
+trials: $(VENV)/.installed-cluster
+	PATH="$(abspath $(BIN)):$$PATH" tools/trials/run.sh $(TRIALS)
+
+ray-versions: $(VENV)/.installed-test
+	PATH="$(abspath $(BIN)):$$PATH" tools/ray_versions.sh $(VERSIONS)
 
 $(VENV)/.installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed: try make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'

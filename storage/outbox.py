@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 import os
+import time
 
 from storage import s3, shard
 from storage.errors import StoreError
@@ -27,11 +28,16 @@ class Outbox:
     def put(self, name: str, data: bytes) -> None:
         self._waiting[name] = data
 
-    def send(self, *, wait: bool) -> bool:
+    def empty(self) -> None:
+        """Wait until all is in the store."""
+        while not self.send():
+            time.sleep(s3.PAUSE_SECONDS)
+
+    def send(self) -> bool:
         """Whether all is in the store. An outage is an error only once it has lasted too long."""
         try:
             for name, data in list(self._waiting.items()):
-                self._folder.write(name, data, wait=wait)
+                self._folder.write(name, data, wait=False)
                 self._outage.end()
                 del self._waiting[name]
                 if self._disk and name in self._kept:

@@ -42,7 +42,7 @@ class Writer:
 
     def finish(self) -> None:
         """After the context: wait until all is in the store."""
-        self._outbox.send(wait=True)
+        self._outbox.empty()
 
     def add(self, records: Iterable[shard.Record]) -> None:
         for record in records:
@@ -63,13 +63,13 @@ class Writer:
 
     def flush(self) -> None:
         self._take_records()
-        if not self._outbox.send(wait=False):
+        if not self._outbox.send():
             return
         size = sum(each.nbytes for each in self._small.values())
         if len(self._small) >= COMPACT_SHARDS or size >= COMPACT_BYTES:
             # The whole comes before its parts go; a crash in between only leaves duplicates.
             whole = self._put(pa.concat_tables(self._small.values()).combine_chunks())
-            if self._outbox.send(wait=False):
+            if self._outbox.send():
                 for name in self._small.keys() - {whole}:
                     self._folder.delete(name)
             self._small.clear()

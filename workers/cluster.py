@@ -17,6 +17,7 @@ from typing import Any
 from workers.containment import forget_token, import_ray, replaced, variables
 
 _JOB = "RAY_JOB_CONFIG_JSON_ENV_VAR"  # set for the command of `ray job submit`
+_UNSAID = "Ray gives no reason. Check that RAY_AUTH_TOKEN is the cluster's."
 _STOP_SECONDS = 60.0
 
 
@@ -38,19 +39,14 @@ def host_and_port(address: str) -> tuple[str, int] | None:
     return None
 
 
-def _init(failure: str, *, loopback: bool, token: str | None, **options: Any) -> Any:
-    # Older releases of Ray use a token only when told to.
-    mode = os.environ.get("RAY_AUTH_MODE", "token" if token else None)
-    with (
-        variables({"RAY_AUTH_TOKEN": token, "RAY_AUTH_MODE": mode}),
-        import_ray(loopback=loopback) as ray,
-    ):
+def _init(failure: str, *, loopback: bool, **options: Any) -> Any:
+    with import_ray(loopback=loopback) as ray:
         forget_token(ray)
         try:
             ray.init(logging_level=logging.CRITICAL, log_to_driver=False, **options)
         except Exception as error:
             _shut_down(ray)
-            raise ClusterError(f"{failure}: {error}") from None
+            raise ClusterError(f"{failure}: {str(error) or _UNSAID}") from None
     return ray
 
 
@@ -73,11 +69,17 @@ def _start(cpus: int | None, undo: contextlib.ExitStack) -> Any:
     long = len(tempfile.gettempdir()) > 20 and os.access("/tmp", os.W_OK)
     scratch = tempfile.mkdtemp(prefix="rands", dir="/tmp" if long else None)
     undo.callback(shutil.rmtree, scratch, ignore_errors=True)
-    with variables({_JOB: None}):  # a job's runtime environment cannot be set up in another Ray
+    settings = {
+        "RAY_AUTH_MODE": os.environ.get("RAY_AUTH_MODE", "token"),  # not older releases' default
+        "RAY_AUTH_TOKEN": os.environ.get("RAY_AUTH_TOKEN") or secrets.token_hex(32),  # not on disk
+        "RAY_enable_metrics_collection": "0",
+        "RAY_process_group_cleanup_enabled": "1",  # a killed worker takes its programs with it
+        _JOB: None,  # a job's runtime environment cannot be set up in another Ray
+    }
+    with variables(settings):
         return _init(
             "Ray did not start",
             loopback=True,
-            token=os.environ.get("RAY_AUTH_TOKEN") or secrets.token_hex(32),  # or it writes in HOME
             address="local",
             include_dashboard=False,
             num_cpus=cpus or _usable_cpus(),
@@ -120,7 +122,6 @@ def _join(address: str) -> Any:
     return _init(
         f"Cannot join the cluster at {head}",
         loopback=ipaddress.ip_address(host).is_loopback,
-        token=os.environ.get("RAY_AUTH_TOKEN"),
         address=head,
     )
 
@@ -133,7 +134,7 @@ class Connection:
     """
 
     def __init__(self, address: str | None, cpus: int | None) -> None:
-        self.users, self.can_grow = 0, True
+        self.users, self.can_grow = 0, False
         self._ray: Future[Any] = Future()
         self._released = threading.Event()
         self._thread = threading.Thread(target=self._hold, args=(address, cpus), daemon=True)
@@ -147,6 +148,8 @@ class Connection:
         with contextlib.ExitStack() as undo:
             try:
                 ray = _running() or self._open(address, cpus, undo)
+                # No autoscaler serves a Ray that this process has started.
+                self.can_grow = not ray._private.worker._global_node.is_head()
                 # Else a stray call, once Ray has ended, would start one with its defaults.
                 hook = ray._private.auto_init_hook
                 undo.enter_context(replaced(hook, "enable_auto_connect", False))
@@ -158,8 +161,7 @@ class Connection:
 
     def _open(self, address: str | None, cpus: int | None, undo: contextlib.ExitStack) -> Any:
         address = address or ("auto" if _JOB in os.environ else "local")
-        self.can_grow = address != "local"
-        ray = _join(address) if self.can_grow else _start(cpus, undo)
+        ray = _start(cpus, undo) if address == "local" else _join(address)
         undo.callback(_shut_down, ray)
         return ray
 

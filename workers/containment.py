@@ -67,8 +67,7 @@ def import_ray(*, loopback: bool) -> Iterator[Any]:
         # This server asks cloud metadata addresses, even with the dashboard and usage reports off.
         undo.enter_context(replaced(node.Node, "start_api_server", lambda *_, **__: None))
         # These two would take over signals, behind the back of Python's own handlers.
-        if hasattr(ray_constants, "RAY_DISABLE_FAILURE_SIGNAL_HANDLER"):
-            undo.enter_context(replaced(ray_constants, "RAY_DISABLE_FAILURE_SIGNAL_HANDLER", True))
+        undo.enter_context(replaced(ray_constants, "RAY_DISABLE_FAILURE_SIGNAL_HANDLER", True))
         if not faulthandler.is_enabled():
             undo.callback(faulthandler.disable)
         yield ray

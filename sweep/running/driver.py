@@ -91,7 +91,7 @@ def run_grid(config: Config, grid: Grid) -> Finished:
     folder, plan, total = Folder(config.out), plan_table(config, grid), total_size(grid)
     _warn_if_temporary(folder)
     with on_signals(signal.default_int_handler), exclusive(folder):
-        Outbox(folder).send(wait=True)
+        Outbox(folder).empty()
         work = _work_left(folder, grid, config.seed)
         folder.write(files.PLAN, shard.to_parquet(plan))
         folder.write(files.CONFIG, _describe(config, grid))

@@ -76,7 +76,7 @@ def test_what_a_run_could_not_send_the_next_does(fault, advice, server, folder, 
         output.finish()
     assert "space" not in str(raised.value)
     server.fault = None
-    assert Outbox(folder).send(wait=True)
+    Outbox(folder).empty()
     assert totals(folder, 5)["n"].tolist() == [10, 20]
 
 

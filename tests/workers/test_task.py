@@ -67,3 +67,13 @@ def test_of_workers_that_start_together_only_one_compiles(environment, tmp_path)
         for _ in range(2)
     ]
     assert sorted(racer.communicate()[0] for racer in racers) == ["0 42\n", "1 42\n"]
+
+
+def test_without_locks_each_compiles_for_itself(environment, tmp_path):
+    no_locks = "import fcntl\ndef flock(*_): raise OSError(524, 'Unknown')\nfcntl.flock = flock"
+    (script := tmp_path / "racer.py").write_text(no_locks + RACER)
+    variables = environment | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    assert subprocess.check_output([sys.executable, script], env=variables) == b"1 42\n"
+    # Saves that race must not pick the same file, as Numba's own numbering would have them do.
+    (saved,) = tmp_path.rglob("*.nbc")
+    assert not saved.name.endswith(".1.nbc")

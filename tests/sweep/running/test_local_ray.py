@@ -19,6 +19,19 @@ def is_loopback(text):
     return (getattr(address, "ipv4_mapped", None) or address).is_loopback
 
 
+def addresses_used(trace):
+    """Older releases of Ray find a free port by binding 0.0.0.0, without listening there."""
+    named, probes = [], {}
+    for process, call, socket, rest in re.findall(r"^(\d+) +(\w+)\((\d+)(.*)", trace, re.M):
+        found = re.findall(r'(?:inet_addr\(|inet_pton\(AF_INET6, )"([^"]+)"', rest)
+        earlier = probes.pop((process, socket), [])
+        if call == "bind" and found == ["0.0.0.0"]:
+            probes[process, socket] = found
+        else:
+            named += found + earlier * (call == "listen")
+    return named
+
+
 def test_one_cpu_gives_the_curves_of_two_with_a_bar_on_a_terminal(
     undisturbed, start, gate, tmp_path
 ):
@@ -68,7 +81,7 @@ def test_it_listens_and_connects_on_loopback_only(undisturbed, start, tmp_path):
     """Every address that any process names, traced where there is no route out."""
     isolated = ["unshare", "--map-root-user", "--net", "sh", "-c", 'ip link set lo up && exec "$@"']
     trace, home = tmp_path / "trace", tmp_path / "home"
-    calls = "trace=bind,connect,sendto,sendmsg,sendmmsg"
+    calls = "trace=bind,listen,connect,sendto,sendmsg,sendmmsg"
     prefix = [*isolated, "-", "strace", "-f", "--seccomp-bpf", "-s0", "-e", calls, "-o", trace]
     path = os.pathsep.join([os.environ["PATH"], "/usr/sbin", "/sbin"])
     if not shutil.which("unshare") or subprocess.call([*prefix, "true"], env={"PATH": path}):
@@ -80,7 +93,7 @@ def test_it_listens_and_connects_on_loopback_only(undisturbed, start, tmp_path):
     grid = ("+grid=smoke", *alone, "grid.macroreps=4000", f"out={tmp_path / 'out'}")
     start(*grid, "cluster.cpus=1", prefix=prefix, variables=variables).finish()
 
-    named = re.findall(r'(?:inet_addr\(|inet_pton\(AF_INET6, )"([^"]+)"', trace.read_text())
+    named = addresses_used(trace.read_text())
     assert len(named) > 10
     assert [address for address in set(named) if not is_loopback(address)] == []
     assert not list(home.iterdir())

@@ -1,39 +1,29 @@
 """A store on S3, served by moto on loopback."""
 
-import logging
 import socket
-from urllib.parse import quote
 
-import boto3
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from moto.server import ThreadedMotoServer
+from faulty_s3 import KEY, REGION, SECRET, Server, uri
 from sweeps import GATED, assert_same_curves
 
-KEY, SECRET, REGION = "testing", "not/for+the/screen", "us-east-1"
-
-
-def uri(port, path):
-    query = f"region={REGION}&scheme=http&endpoint_override={quote(f'127.0.0.1:{port}')}"
-    return f"s3://{KEY}:{SECRET}@{path}?{query}"
-
 
 @pytest.fixture(scope="module")
-def port():
-    logging.getLogger("werkzeug").setLevel(logging.ERROR)
-    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
-    server.start()
-    yield server.get_host_and_port()[1]
-    server.stop()
+def server():
+    server = Server()
+    yield server
+    server.close()
 
 
-@pytest.fixture(scope="module")
-def client(port):
-    session = boto3.Session(KEY, SECRET, region_name=REGION)
-    client = session.client("s3", endpoint_url=f"http://127.0.0.1:{port}")
-    client.create_bucket(Bucket="bucket")
-    return client
+@pytest.fixture
+def port(server):
+    return server.port
+
+
+@pytest.fixture
+def client(server):
+    return server.client
 
 
 def keys(client, prefix):
