@@ -1,6 +1,7 @@
 """The manual hangs together, and its tutorial on sweeps runs. test_doctests.py has the rest."""
 
 import re
+import shlex
 from pathlib import Path
 
 import pytest
@@ -39,3 +40,19 @@ def test_the_index_lists_every_page():
 
 def test_the_table_of_grids_is_current():
     assert (GENERATED / "figure-grids.md").read_text("utf-8") == figure_grids()
+
+
+def test_the_tutorial_on_a_new_rule(start, environment, command, monkeypatch):
+    """Its files are written and its commands run. What it shows is among what they print."""
+    folder, printed = Path(environment["TMPDIR"]), ""
+    monkeypatch.chdir(folder)
+    for kind, text in BLOCK.findall((DOCS / "tutorials" / "new-rule.md").read_text("utf-8")):
+        if kind in ("python", "yaml"):
+            (folder / text.split()[1]).write_text(text, "utf-8")
+        elif kind == "sh":
+            words = shlex.split(text.removeprefix("python -m sweep"))
+            printed = start(*words).finish() if "+grid" in text else command(*words)
+        else:
+            assert " ".join(text.split()) in " ".join(printed.split())
+    figures = [path.name for path in (folder / "results" / "closest").rglob("*.pdf")]
+    assert len(figures) >= 2 and any("power" in name for name in figures)

@@ -47,6 +47,8 @@ def _forget_other_instances(state: State) -> None:
     """Memory holds the means, the sds, the number of stages worked out, and their choices."""
     memory, k = state.memory, state.k
     for i in range(k):
+        if math.isnan(state.true_sd[i]):
+            raise ValueError("it needs each system's true sd, which this problem leaves out")
         if memory[i] != state.true_mean[i] or memory[k + i] != state.true_sd[i]:
             memory[i], memory[k + i], memory[2 * k] = state.true_mean[i], state.true_sd[i], 0.0
 

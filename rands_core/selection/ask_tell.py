@@ -90,9 +90,14 @@ class Selection:
         several = np.iterable(outputs) and not isinstance(outputs, str | bytes | Mapping)
         values = list(outputs) if several else [outputs]  # type: ignore[arg-type]
         i = self._admit(system, len(values))
+        checked: list[float] = []
         with self._attached():
-            for output in values:
-                self._stages.observe_one(i, checked_output(output, i, self._stages.count(i)))
+            try:
+                for j, output in enumerate(values, self._stages.count(i)):
+                    checked.append(checked_output(output, i, j))
+            finally:  # the outputs before a bad one count
+                if checked:
+                    self._stages.observe(np.full(len(checked), i), np.array(checked))
 
     def tell_summary(self, system: int, n: int, mean: float, sd: float) -> None:
         """Give n outputs of a system by their mean and sample standard deviation."""

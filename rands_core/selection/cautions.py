@@ -18,7 +18,7 @@ _MOST_OUTPUTS = 1_000_000  # outputs: more would take longer than the selection,
 _SURE = 3.3  # standard errors of skewness: normal outputs pass it once in a thousand times
 _COCHRAN = 25  # a mean is near normal after this many outputs times their squared skewness
 _RARE, _ENOUGH_EVENTS = 0.15, 5
-_BATCH = "Let one output be the mean of a batch of runs, or raise n0."
+_BATCH = "Let one output be the mean of a batch of runs, or start with more runs of each (n0)."
 
 
 def warn(message: str) -> None:
@@ -63,11 +63,15 @@ def _about_outputs(stages: "Stages") -> str | None:
     if not history.whole or len(history) > step * _MOST_OUTPUTS:
         return None
     samples = [np.array(each) for each in history.samples(stages.k, step) if len(each) > 2]
-    if not (varied := [each for each in samples if each.min() < each.max()]):
-        # A prior or a summary has given the sums their spread, or a system not looked at.
-        return _constant(stages) if len(samples) == len(stages.systems) else None
-    paired = stages.options.keywords["common_random_numbers"]
-    return _rare(samples, varied) or _skewed(samples, varied, paired)
+    if len(samples) == len(stages.systems) and not any(map(np.ptp, samples)):
+        return _constant(stages)  # though a prior has given the sums a spread
+    return about_shape(samples, stages.options.keywords["common_random_numbers"])
+
+
+def about_shape(samples: list[np.ndarray], paired: bool) -> str | None:
+    """A warning if these systems' outputs are too far from normal for their number."""
+    varied = [each for each in samples if np.ptp(each)]
+    return (_rare(samples, varied) or _skewed(samples, varied, paired)) if varied else None
 
 
 def _constant(stages: "Stages") -> str:

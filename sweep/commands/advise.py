@@ -10,9 +10,11 @@ import numpy as np
 from rands_core import Selection
 from rands_core.basics.value_kinds import Number
 from rands_core.errors import InputError
+from rands_core.selection.cautions import about_shape
 from sweep.commands.advise_options import DEFAULTS, parse
 from sweep.text.formatting import one_line
 from sweep.text.terminal import say, show_table, warn
+from sweep.user_tables import pairing
 from sweep.user_tables.columns import Columns, Request
 from sweep.user_tables.layout import FEWEST
 from sweep.user_tables.omnet import is_omnet, scalars
@@ -21,16 +23,23 @@ from sweep.user_tables.systems import System, read_systems
 from sweep.user_tables.table import read_table
 
 MAX_RUNS = 10_000_000  # to split
+MAX_FRUGAL_RUNS = 1_000_000
 MAX_REPLICATIONS = 900_000_000
 
 
 def main(words: list[str]) -> bool:
     options, request = parse(words)
     systems, reading = _read(options, request)
-    advice = _advise(systems, options)
+    outputs = pairing.aligned(systems)
+    shared = pairing.correlation(outputs) if outputs else 0.0
+    advice = _advise(systems, outputs, options)
+    if shared and options["allocation"] != "frugal":
+        paired = _advise(systems, outputs, options | {"allocation": "frugal", "budget": 0})
+        advice["paired"] = {key: paired[key] for key in ("best", "pcs", "pgs", "eoc")}
+        advice["paired"]["correlation"] = shared
     for line in reading:
         (warn if options.get("json") else say)(line)
-    _warn(systems, advice["best"])
+    _warn(systems, advice["best"], bool(shared))
     if options.get("json"):
         print(json.dumps(advice, indent=2))
     else:
@@ -63,7 +72,9 @@ def _read(options: dict[str, Any], request: Request) -> tuple[list[System], list
     return systems, reading
 
 
-def _advise(systems: list[System], options: dict[str, Any]) -> dict[str, Any]:
+def _advise(
+    systems: list[System], outputs: list[np.ndarray] | None, options: dict[str, Any]
+) -> dict[str, Any]:
     """As JSON. docs/guides/advise.md lists the keys."""
     k, budget = len(systems), options["budget"]
     costs = options.get("costs") or [each.cost for each in systems if each.cost] or None
@@ -76,20 +87,29 @@ def _advise(systems: list[System], options: dict[str, Any]) -> dict[str, Any]:
         raise InputError(f"budget = {budget:g} buys over the limit of {MAX_RUNS:,} runs. Lower it.")
     if sum(each.n for each in systems) > MAX_REPLICATIONS:
         raise InputError(f"The systems have over the limit of {MAX_REPLICATIONS:,} replications.")
+    procedure: dict[str, Any] = {"allocation": f"{options['allocation']}_two_stage"}
+    counts = [each.n for each in systems]
+    if is_frugal := options["allocation"] == "frugal":
+        outputs = _for_frugal(systems, outputs, budget / min(prices))
+        counts = list(map(len, outputs))
+        procedure = {"allocation": "frugal", "tau": max(math.ceil(budget / min(prices)), 1)}
     selection = Selection(
         k,
         n0=FEWEST,
-        allocation=f"{options['allocation']}_two_stage",
         stopping="budget",
-        threshold=budget + sum(each.n * cost for each, cost in zip(systems, prices, strict=True)),
+        threshold=budget + sum(n * cost for n, cost in zip(counts, prices, strict=True)),
         minimize=options["minimize"],
         delta_star=options["delta_star"],
         costs=costs,
         max_samples=MAX_REPLICATIONS + MAX_RUNS,
         seed=0,  # for ties
+        **procedure,
     )
     for i, each in enumerate(systems):
-        selection.tell_summary(i, each.n, each.mean, each.sd)
+        if is_frugal and outputs:
+            selection.tell(i, outputs[i].tolist())
+        else:
+            selection.tell_summary(i, each.n, each.mean, each.sd)
     runs = np.bincount(np.array(selection.ask(), int), minlength=k).tolist()
     result = selection.result()
     return {
@@ -104,7 +124,27 @@ def _advise(systems: list[System], options: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _warn(systems: list[System], best: str) -> None:
+def _for_frugal(
+    systems: list[System], outputs: list[np.ndarray] | None, runs: float
+) -> list[np.ndarray]:
+    if outputs is None:
+        raise InputError(
+            f"allocation=frugal needs the outputs themselves, on at least {FEWEST} replications "
+            "that are numbered alike for all systems. Leave it out."
+        )
+    if runs > MAX_FRUGAL_RUNS:
+        raise InputError(
+            f"allocation=frugal splits at most {MAX_FRUGAL_RUNS:,} runs. Lower budget."
+        )
+    if unmatched := sum(each.n for each in systems) - sum(map(len, outputs)):
+        warn(f"The paired analysis leaves out {unmatched:,} outputs that other systems lack.")
+    return outputs
+
+
+def _warn(systems: list[System], best: str, paired: bool) -> None:
+    samples = [each.outputs for each in systems[:200] if each.outputs is not None]
+    if caution := about_shape(samples, paired):
+        warn(caution)
     if gaps := sum(each.gaps for each in systems):
         warn(f"Missing outputs are left out ({gaps:,}). If runs failed, the means may be biased.")
     if not any(each.sd for each in systems):
@@ -125,6 +165,12 @@ def _show(advice: dict[str, Any]) -> None:
     if slack := advice["delta_star"]:
         say(f"PGS ≥ {_probability(advice['pgs'])}: that it is within {slack:g} of the best")
     say(f"EOC ≤ {advice['eoc']:.3g}: the expected loss from choosing it now")
+    if paired := advice.get("paired"):
+        say()
+        say(f"The replications are paired (correlation {paired['correlation']:.2f}). With that:")
+        pcs = _probability(paired["pcs"])
+        say(f"  best {paired['best']}, PCS ≥ {pcs}, EOC ≤ {paired['eoc']:.3g}")
+        say("  To split the next runs for that too, add allocation=frugal.")
     systems = advice["systems"]
     error = min((s["sd"] / math.sqrt(s["n"]) for s in systems if s["sd"]), default=0.0)
     largest = max(abs(s["mean"]) for s in systems)

@@ -21,7 +21,7 @@ DEFAULTS = {"budget": 100.0, "minimize": False, "allocation": "ll", "delta_star"
 _KINDS: dict[str, Kind] = {
     "budget": NON_NEGATIVE,
     "minimize": Flag(),
-    "allocation": Choice(("ll", "zero_one")),
+    "allocation": Choice(("ll", "zero_one", "frugal")),
     "delta_star": NON_NEGATIVE,
     "costs": PerSystem(POSITIVE),
     "json": Flag(),

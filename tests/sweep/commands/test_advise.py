@@ -111,7 +111,7 @@ def test_names_stay_text(tmp_path):
         ("maximize=false", "means the opposite: minimize=true"),
         ("budgit=5", "Did you mean 'budget'"),
         ("minimize=maybe", "true or false"),
-        ("allocation=ocba", "Choose from: ll, zero_one"),
+        ("allocation=ocba", "Choose from: frugal, ll, zero_one"),
         ("costs=[1, 2]", "there are 5 systems"),
         ("system=polcy", "Did you mean 'policy'"),
         ("encoding=klingon", "Unknown encoding"),
