@@ -4,7 +4,7 @@ Stop it at any time: with a checkpoint, the same command goes on from where it w
 """
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Generator
 from typing import Any
 
 import numpy as np
@@ -27,21 +27,21 @@ DESIGNS = {
 
 def hourly_cost(design: dict[str, Any], rng: np.random.Generator) -> float:
     clinic = simpy.Environment()
-    desks, stays = simpy.Resource(clinic, design["desks"]), []
+    desks, stays = simpy.Resource(clinic, design["desks"]), list[float]()
 
-    def patient() -> Iterator[Any]:
+    def patient() -> Generator[Any, Any, None]:
         arrived = clinic.now
         with desks.request() as turn:
             yield turn
             yield clinic.timeout(rng.exponential(1 / design["speed"]))
         stays.append(clinic.now - arrived)
 
-    def door() -> Iterator[Any]:
+    def door() -> Generator[Any, Any, None]:
         while clinic.now < HOURS:
             clinic.process(patient())
             yield clinic.timeout(rng.exponential(1 / ARRIVALS))
 
-    clinic.process(door())  # type: ignore[arg-type]
+    clinic.process(door())
     clinic.run()
     return design["desks"] * design["wage"] + WAITING_COST * sum(stays) / HOURS
 

@@ -11,7 +11,7 @@ from scipy import stats
 def write(path, shared, missing=()):
     """A long table, in no order. Each fold's difficulty has the sd `shared`."""
     rng = np.random.default_rng(1)
-    scores = rng.normal(0, shared, (40, 1)) + rng.normal([0.0, 0.4, -2.0], 1.0, (40, 3))
+    scores = rng.normal(0, shared, (40, 1)) + rng.normal([0.0, 0.8, -2.0], 1.0, (40, 3))
     rows = [
         (name, fold, scores[fold, i])
         for i, name in enumerate("abc")
