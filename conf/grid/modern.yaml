@@ -14,8 +14,3 @@ parts:
   - {problem: mdm, k: 10, delta: 0.5}
   - {problem: rpi1, k: [5, 20], eta: 1, alpha: 100}
   - {problem: rpi1, k: 5, eta: 1, alpha: 2.5}
-  # The rules that a short first stage hurts, after a longer one.
-  - {problem: sc, k: 5, delta: 0.5, n0: 20, allocation: &fragile [ocba_ll, ocba_ratio, aoap, mcei]}
-  - {problem: mdm, k: 10, delta: 0.5, n0: 20, allocation: *fragile}
-  - {problem: rpi1, k: [5, 20], eta: 1, alpha: 100, n0: 20, allocation: *fragile}
-  - {problem: rpi1, k: 5, eta: 1, alpha: 2.5, n0: 20, allocation: *fragile}

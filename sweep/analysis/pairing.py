@@ -18,10 +18,16 @@ ESTIMATES = ("mean_n", "pbs", "pics", "eoc")  # in the order of a group's sums
 PAIRING = np.dtype(
     [("dof", "<f4"), ("scale", "<f4", len(ESTIMATES)), ("steps", "i1", (len(ESTIMATES), GROUPS))]
 )
+_ROWS_AT_ONCE = 1000  # so that the working arrays stay in the cache
 
 
 def condense(groups: NDArray, macroreps: NDArray) -> NDArray[np.void]:
     """From each row's sums, of the shape (groups, 1 + estimates), of which the first is a size."""
+    cuts = range(_ROWS_AT_ONCE, len(groups), _ROWS_AT_ONCE)
+    return np.concatenate(list(map(_condense, np.split(groups, cuts), np.split(macroreps, cuts))))
+
+
+def _condense(groups: NDArray, macroreps: NDArray) -> NDArray[np.void]:
     sizes, sums = groups[:, None, :, 0], groups[:, :, 1:].transpose(0, 2, 1)
     pairing = np.zeros(len(groups), PAIRING)
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -38,7 +38,7 @@ def headline(
     if not records[0].reached:
         return join("No finding: no procedure has thresholds strict enough", goal, ".")
     if len(best) > 1:
-        goal = join(goal, f" over {count_text(records[0].reached, 'configuration')}")
+        goal = join(goal, f" on average over {count_text(records[0].reached, 'configuration')}")
     rivals, against = _against_the_best(curves, measure, found, records)
     if not rivals:
         samples = math.exp(np.nanmean(np.log(found.samples[best])))
@@ -56,7 +56,8 @@ def headline(
     told = min(level, key=lambda p: (not against.counted[p], against.low[p] > 1), default=places[0])
     if not level:
         sentence = join(names[0], " needs the fewest samples", goal, "; next, ", needs(told))
-        sentence = join(sentence, " as many")
+        cut_off = (found.notes[best] & Note.CENSORED.value).any()
+        sentence = join(sentence, " as many", ", though some runs were cut off" * bool(cut_off))
     elif all(against.high[p] < 1 + _TIE and against.low[p] > 1 - _TIE for p in level):
         others = names[rivals[told]] if len(level) == 1 else count_text(len(level), "other")
         tie = f" need the fewest samples, within {_TIE:.0%} of each other,"

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 PLAN, FAILURES, CONFIG = "plan.parquet", "failures.json", "config.yaml"
 CURVES, CSV, PAGE = "curves.parquet", "curves.csv", "report.html"
-_ROWS_AT_ONCE = 500_000  # merging takes 1 kB for each, and a pass over the shards for each lot
+_ROWS_AT_ONCE = 1_500_000  # merging takes 1 kB for each, and a pass over the shards for each lot
 
 
 def versions() -> dict[str, str]:

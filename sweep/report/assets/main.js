@@ -12,7 +12,7 @@ function drawCaption(view) {
     assignments(shown.find((curve) => code(curve, name) >= 0) ?? shown[0], [name]),
   );
   const whole = view.vary || view.shown.length === view.rivals.length;
-  const share = whole ? "" : ` (${view.shown.length} of ${counted(view.rivals.length, "procedure")})`;
+  const share = whole ? "" : ` (${view.shown.length} of ${view.rivals.length} procedures)`;
   byId("caption").replaceChildren(rich(listed(stated)), element("span", { class: "help" }, share));
 
   const warning = [

@@ -33,8 +33,9 @@ function saveCsv() {
   const { measure, shown } = current;
   const { value, low, high } = band(measure);
   const names = [...contestColumns(measure), ...PROCEDURE].filter((n) => codesIn(shown, n).length);
+  const plain = ["threshold", "macroreps", "mean_n", "mean_n_se"];
   const numbers = {
-    ...Object.fromEntries(["threshold", "macroreps", "mean_n", "mean_n_se"].map((n) => [n, data[n]])),
+    ...Object.fromEntries(plain.map((name) => [name, data[name]])),
     [measure]: value,
     [`${measure}_low`]: low,
     [`${measure}_high`]: high,

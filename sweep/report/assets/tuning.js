@@ -48,7 +48,8 @@ function bestValueText(name, own, found) {
   const [best, ...others] = ranked(own, found);
   const pair = (curve) => [[found.get(curve).noise, found.get(best).noise]];
   const level = own.filter((c) => c !== best && meanRatio(pair(c), others.length).verdict <= 0);
-  const doubt = level.length ? `; ${level.map((c) => valueOf(c, name)).join(", ")} may be as good` : "";
+  const values = level.map((curve) => valueOf(curve, name)).join(", ");
+  const doubt = values && `; ${values} may be as good`;
   return join(": best at ", columns.get(name).label, `=${valueOf(best, name)}${doubt}`);
 }
 
