@@ -68,3 +68,11 @@ def test_the_message_names_the_fix(keywords, message):
 @pytest.mark.parametrize("key", ["costs", "variances", "prior"])
 def test_any_sequence_will_do(key, values):
     assert Selection(4, **{key: values})._keywords[key] == (1, 2, 3, 4)
+
+
+@pytest.mark.parametrize(
+    ("k", "allocation", "limit"),
+    [(5, "rinott", 10**5), (5, "gsp", 10**9), (10**5, "rinott", 10**9)],
+)
+def test_the_default_limit_on_samples(k, allocation, limit):
+    assert Selection(k, allocation=allocation, delta_star=1)._keywords["max_samples"] == limit
