@@ -14,6 +14,7 @@ from rands_core.allocations.frugal_model.fit import (
     MEASURE,
     SKEW,
     TOTAL,
+    USUAL_SD,
     Fit,
     fit_of,
     fit_size,
@@ -39,8 +40,7 @@ Idea = Annotated[
     int, Choice(("nothing", "pairing", "pooling", "caution", "price", "crowding", "shape"))
 ]
 
-_STAGE_SHARE = 32  # a stage adds one sample for every so many
-_RESOLVED = 2 / 3  # the share of a variance that goes if the samples are tripled
+_RESOLVED = 0.6  # the share of a variance that goes with a further look, at 2.5 times the samples
 _EQUAL_OUTPUTS, _EQUAL_OF_EACH = 300, 20  # after so many, the systems are taken to tie
 
 
@@ -59,7 +59,7 @@ def _estimate(state: State, fit: Fit, without: int) -> bool:
     state.memory[CORRELATION], state.memory[SKEW] = correlation, skew
     scaled = not any_repeat or shape.allow_for_rare_outputs(state, fit)
     if scaled and without != POOLING:
-        pool_variances(state, fit)
+        state.memory[USUAL_SD] = pool_variances(state, fit)
     for i in range(state.k):
         if not scaled or without == POOLING:
             fit.var[i] = fit.squares[i] / fit.dof[i]
@@ -88,13 +88,13 @@ def _top(state: State, fit: Fit, besides: int) -> int:
 
 @inline
 def _compare(state: State, fit: Fit, leader: int, without: int) -> tuple[float, float]:
-    """The gain from tripling each pair's samples: its sum, and the most per sample.
+    """The gain from a further look at each pair: its sum, and the most per sample.
 
     It sets `fit.weight`. The stopping rule picks the moment at which errors look smallest, so they
     are taken to be larger, and their tails heavier.
     """
     errors, gains, worths = fit.a, fit.b, fit.c
-    extra, heavier = (0.0, 1.0) if without == CAUTION else (3.0, 2.0)
+    extra, heavier = (0.0, 1.0) if without == CAUTION else (5.0, 2.0)
     for i in range(state.k):
         errors[i] = fit.error_var[i] * (1.0 + extra / state.count[i])
     own, own_u, own_sd = errors[leader], heavier / fit.dof[leader], math.sqrt(fit.var[leader])
@@ -102,14 +102,12 @@ def _compare(state: State, fit: Fit, leader: int, without: int) -> tuple[float, 
         gap, rival = larger(fit.mean[leader] - load(fit.mean, i), 0.0), load(errors, i)
         rival_u = heavier / larger(load(fit.dof, i), 1.0)
         z, u, error = standardise(gap, own, rival, own_u, rival_u, WELCH)
-        u = smaller(u, 0.5)
-        exponent, factor = psi(z * (1.0 / math.sqrt(_RESOLVED)), u)
+        exponent, factor = psi(z * (1.0 / math.sqrt(_RESOLVED)), smaller(u, 0.5))
         gain = math.sqrt(_RESOLVED) * error * factor * exp(exponent)
         root_share = error / (own_sd + sqrt(load(fit.var, i)))  # 1/√(the pair's samples)
         store(gains, i, gain)
         store(worths, i, gain * root_share * root_share)
-        steepness = 1.0 + 0.5 * z * (1.0 + z) / (1.0 + z * z * u)
-        store(fit.weight, i, gain * steepness / (error * error))
+        store(fit.weight, i, gain / (error * error))
     total = most = all_weights = 0.0
     for i in range(state.k):
         if i != leader:
@@ -124,14 +122,16 @@ def _compare(state: State, fit: Fit, leader: int, without: int) -> tuple[float, 
 def _loss_at_price(state: State, fit: Fit, leader: int, price: float, without: int) -> float:
     """The EOC of sampling at this price, over problems that are as crowded at the top."""
     second = _top(state, fit, leader)
-    sd = 0.5 * (math.sqrt(fit.var[leader]) + math.sqrt(fit.var[second]))
+    top_sd = 0.5 * (math.sqrt(fit.var[leader]) + math.sqrt(fit.var[second]))
+    sd = top_sd if without == POOLING else math.sqrt(top_sd * state.memory[USUAL_SD])
+    rate = log(float(state.k)) / sd
     crowd, nearness = 0.5, fit.a
     for i in range(0, state.k, WIDTH):
-        store(nearness, i, exp((load(fit.mean, i) - fit.mean[leader]) * (2.0 / sd)))
+        store(nearness, i, exp((load(fit.mean, i) - fit.mean[leader]) * rate))
     nearness[leader] = nearness[second] = 0.0
     for i in range(0 if without == CROWDING else state.k):
         crowd += nearness[i]
-    return 1.77 * crowd * sd * exp(0.55 * log(price / sd))
+    return 1.8 * crowd * sd * exp(0.55 * log(price / sd))
 
 
 @kernel
@@ -152,6 +152,12 @@ def _assess(state: State, without: int) -> None:
             fit.weight[i], fewest = 1.0, min(fewest, state.count[i])
         measure = 0.0 if state.total >= _EQUAL_OUTPUTS and fewest >= _EQUAL_OF_EACH else math.inf
     memory[TOTAL], memory[LEADER], memory[MEASURE] = state.total, leader, measure
+
+
+@inline
+def _stage_size(total: int) -> int:
+    """About 2% of the samples so far."""
+    return 1 + (total + 24) // 48
 
 
 @inline
@@ -188,7 +194,7 @@ def frugal_allocation(state: State, frugal_without: Idea = NOTHING) -> int:
     running = 0
     for i in range(state.k):
         state.scores[i], running = _score(state, fit, i), running + state.in_flight[i]
-    for _ in range(state.tau if running else max(state.tau, state.total // _STAGE_SHARE)):
+    for _ in range(state.tau if running else max(state.tau, _stage_size(state.total))):
         i = argmax(state, state.scores)
         if paired and _planned(state, i) >= _planned(state, leader):
             i = leader  # a replication says little until the leader has it too
@@ -201,7 +207,7 @@ def frugal_allocation(state: State, frugal_without: Idea = NOTHING) -> int:
 def frugal_stopping(state: State) -> float:
     """Stop when no sample is worth the price at which the EOC of such problems is β*."""
     # Beside another allocation, fit only as often as frugal's own would.
-    if state.total - state.memory[TOTAL] >= max(state.memory[TOTAL] // _STAGE_SHARE, 1):
+    if state.total - state.memory[TOTAL] >= _stage_size(int(state.memory[TOTAL])):
         _assess(state, NOTHING)
     if state.memory[TOTAL] == state.total:
         select(state, int(state.memory[LEADER]))

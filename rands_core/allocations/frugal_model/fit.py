@@ -24,8 +24,8 @@ class Fit(NamedTuple):
 
 
 # Single numbers come first in the memory.
-TOTAL, CORRELATION, SKEW, LEADER, MEASURE = range(5)
-_HEAD = 5
+TOTAL, CORRELATION, SKEW, USUAL_SD, LEADER, MEASURE = range(6)
+_HEAD = 6
 
 
 def fit_size(k: int) -> int:

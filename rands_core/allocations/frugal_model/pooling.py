@@ -28,8 +28,8 @@ def _sums(k: int, fit: Fit) -> tuple[float, float]:
 
 
 @inline
-def pool_variances(state: State, fit: Fit) -> None:
-    """Sets `fit.var`, and raises `fit.dof` by what is borrowed."""
+def pool_variances(state: State, fit: Fit) -> float:
+    """Sets `fit.var`, and raises `fit.dof` by what is borrowed. Returns the centre, as an sd."""
     logs, noises, weights = fit.a, fit.b, fit.c
     for i in range(0, state.k, WIDTH):
         # The bias and the variance of log(χ²/ν), as series in u = 1/ν that hold down to ν = 1.
@@ -54,3 +54,4 @@ def pool_variances(state: State, fit: Fit) -> None:
         dof = prior_dof + load(fit.dof, i)
         store(fit.var, i, (prior_dof * prior_sd * prior_sd + load(fit.squares, i)) / dof)
         store(fit.dof, i, dof)
+    return exp(0.5 * total / weight)
