@@ -20,7 +20,9 @@ def lognormal(mean: np.ndarray, sd: np.ndarray, rng: np.random.Generator, gap: f
 
 
 @problem
-def outlier(mean: np.ndarray, sd: np.ndarray, rng: np.random.Generator, far: float, wide: float):
+def outlier(
+    mean: np.ndarray, sd: np.ndarray, rng: np.random.Generator, far: float, wide: float
+) -> None:
     """Standard normal means and unit variances; the last system is `far` down, with sd `wide`."""
     for i in range(len(mean)):
         mean[i], sd[i] = rng.standard_normal(), 1.0
