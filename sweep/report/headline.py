@@ -20,6 +20,7 @@ from sweep.report.notation import (
 from sweep.text.formatting import count_text, samples_text
 
 _TIE = 0.03  # procedures that are known to be this close are as good as each other
+_TOO_SHORT = "This run is too short"
 _UNSEEN = (Note.FEW_ERRORS | Note.NO_ERRORS).value
 
 
@@ -34,7 +35,8 @@ def headline(
     best = records[0].curves
     run = count_text(int(found.noise.macroreps[best].min()), "macro-replication")
     if 2 * np.count_nonzero(found.notes[best] & _UNSEEN) > len(best):
-        return join(f"This run is too short for a finding: {run} show too few errors", goal, ".")
+        question = question_label(curves, measure, loss)
+        return join(f"{_TOO_SHORT} for a finding: too few errors in {run} at ", question, ".")
     if not records[0].reached:
         return join("No finding: no procedure has thresholds strict enough", goal, ".")
     if len(best) > 1:
@@ -53,27 +55,26 @@ def headline(
     # A rival that is not known to be worse stands in the way of a winner.
     places = np.argsort(np.fmax(against.value, against.low), kind="stable").tolist()
     level = [place for place in places if against.verdict[place] <= 0]
-    told = min(level, key=lambda p: (not against.counted[p], against.low[p] > 1), default=places[0])
+    doubted = [p for p in level if not 1 - _TIE < against.low[p] <= against.high[p] < 1 + _TIE]
+    doubted.sort(key=lambda p: (not against.counted[p], against.low[p] > 1))
+    told = (doubted or level or places)[0]
     if not level:
         sentence = join(names[0], " needs the fewest samples", goal, "; next, ", needs(told))
         cut_off = (found.notes[best] & Note.CENSORED.value).any()
         sentence = join(sentence, " as many", ", though some runs were cut off" * bool(cut_off))
-    elif all(against.high[p] < 1 + _TIE and against.low[p] > 1 - _TIE for p in level):
+    elif not doubted:
         others = names[rivals[told]] if len(level) == 1 else count_text(len(level), "other")
         tie = f" need the fewest samples, within {_TIE:.0%} of each other,"
         sentence = join(names[0], " and ", others, tie, goal)
+    elif against.counted[told]:
+        sentence = join(_TOO_SHORT, " to name a winner:", goal, ", ", needs(told))
+        sentence = join(sentence, " the samples of ", names[0])
     else:
         # More macro-replications do not help where the thresholds miss the loss.
-        unknown = [p for p in level if not against.counted[p]]
-        missed = unknown and not (found.notes[records[rivals[unknown[0]]].curves] & _UNSEEN).any()
-        why = "These thresholds do not suffice" if missed else "This run is too short"
-        told = unknown[0] if missed else told
-        if against.counted[told]:
-            detail = join(goal, ", ", needs(told), " the samples of ", names[0])
-        else:
-            pair = join(" ", names[0], " cannot be told from ", names[rivals[told]])
-            detail = join(pair, " in the samples", goal)
-        sentence = join(why, " to name a winner:", detail)
+        unseen = (found.notes[records[rivals[told]].curves] & _UNSEEN).any()
+        why = _TOO_SHORT if unseen else "These thresholds do not suffice"
+        pair = join(names[0], " cannot be told from ", names[rivals[told]])
+        sentence = join(why, " to name a winner: ", pair, " in the samples", goal)
     own = [p for p in places if _is_own(curves, records[rivals[p]]) and against.counted[p]]
     if own and not _is_own(curves, records[0]) and told not in own:
         sentence = join(sentence, "; your ", needs(own[0]), " as many")

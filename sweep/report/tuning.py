@@ -20,7 +20,8 @@ _MOST_LINES = 8
 
 def swept_settings(curves: CurveSet, rivals: Sequence[int], found: Reach) -> list[str]:
     reached = [curve for curve in rivals if found.samples[curve] > 0]
-    return [name for name in curves.settings if len(curves.values(name, reached)) >= TUNED_FROM]
+    swept = (name for name in curves.settings if len(curves.values(name, rivals)) >= TUNED_FROM)
+    return [name for name in swept if curves.values(name, reached)]
 
 
 def best_families(curves: CurveSet, rivals: Sequence[int], setting: str, found: Reach) -> list[int]:

@@ -80,7 +80,7 @@ def test_tournaments_are_judged_by_who_wins_and_onemax_by_its_fitness(curve, tab
 @pytest.mark.parametrize(
     ("costs", "macroreps", "start", "end"),
     [
-        ({"equal": 1, "kg": 0.5}, 100, "This run is too short for a finding: 100 macro", ""),
+        ({"equal": 1, "kg": 0.5}, 100, "This run is too short for a finding", "in 100 macro"),
         ({"equal": 1, "kg": 0.99}, 1000, "This run is too short to name a winner", ""),
         ({"equal": 1, "kg": 0.999}, 40_000, "", "within 3% of each other, to reach PICS = 0.05."),
         ({"equal": 1, "kg": 0.5}, 1000, "KG(budget) needs the fewest samples", "times as many."),
