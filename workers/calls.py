@@ -1,5 +1,6 @@
 """An executor's call: how it runs on a worker, and how its end reaches its future."""
 
+import asyncio
 import contextlib
 import pickle
 import sys
@@ -35,6 +36,27 @@ def make_call(ray: Any) -> Any:
         yield data, trace
 
     return ray.remote(num_cpus=1, max_retries=0)(rands_call)
+
+
+class NodeGone(Exception):
+    pass
+
+
+async def receive(stream: Any, *, unless: asyncio.Event) -> Any:
+    """What a task yields next."""
+
+    async def fetch() -> Any:
+        return await (await anext(stream))
+
+    value, gone = asyncio.create_task(fetch()), asyncio.create_task(unless.wait())
+    try:
+        await asyncio.wait((value, gone), return_when=asyncio.FIRST_COMPLETED)
+        if not value.done():
+            raise NodeGone("its node is gone")
+        return value.result()
+    finally:
+        value.cancel()
+        gone.cancel()
 
 
 def mark_running(future: Future[Any]) -> None:

@@ -58,6 +58,7 @@ class Dispatcher:
         demand: Demand | None = None,
     ) -> None:
         self._ray, self._listener, self._wait, self._timeout = ray, listener, wait, timeout
+        self._own_node = ray.get_runtime_context().get_node_id()
         self._cap, self._demand = cpus or sys.maxsize, demand
         self._backlog, self._roster, self._flight = Backlog(work), Roster(), Flight(ray)
         self._began = self._had_node = self._had_result = time.monotonic()
@@ -104,6 +105,11 @@ class Dispatcher:
             raise ClusterError(f"The cluster's head no longer answers: {error}") from None
         finally:
             warning.cancel()
+        if any(each["NodeID"] == self._own_node and not each["Alive"] for each in table):
+            raise ClusterError(
+                "Ray has lost the node that this command runs on, and so can run nothing for it. "
+                "Run the same command again on a live node: it goes on from what is stored."
+            )
         for node in self._roster.update(table):
             self._listener.notice(f"Node {node.name} is gone. Its unfinished work goes to others.")
             self._withdraw(node)

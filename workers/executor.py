@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from typing import Any
 
-from workers.calls import fail, make_call, mark_running, settle
+from workers.calls import NodeGone, fail, make_call, mark_running, receive, settle
 from workers.cluster import cause, connect
 
 ATTEMPTS = 3
@@ -41,7 +41,7 @@ class RayExecutor(Executor):
         self._cpus = cpus and int(cpus)
         self._connection = contextlib.ExitStack()
         self._ray = self._connection.enter_context(connect(address, self._cpus)).ray
-        self._task = make_call(self._ray)
+        self._task = self._any_task = make_call(self._ray)
         self._lock, self._closed = threading.Lock(), False
         self._futures: set[Future[Any]] = set()
         self._nodes = self._ray.nodes()
@@ -50,7 +50,7 @@ class RayExecutor(Executor):
         self._slots = asyncio.Semaphore(self._cpus or max(MAX_ISSUED, self.workers))
         self._calls: set[asyncio.Task[None]] = set()
         self._gone: dict[str, asyncio.Event] = defaultdict(asyncio.Event)  # by node
-        self._closing = asyncio.Event()
+        self._any_gone, self._closing = asyncio.Event(), asyncio.Event()
         self._thread = threading.Thread(target=self._serve, daemon=True)
         self._thread.start()
         atexit.register(self._abandon_all)
@@ -130,8 +130,8 @@ class RayExecutor(Executor):
             except Exception as error:
                 self._fail_all(f"Ray no longer answers ({cause(error)}).")
             for node in self._nodes:
-                if not node["Alive"]:
-                    self._gone[node["NodeID"]].set()
+                if not (node["Alive"] or self._gone[node["NodeID"]].is_set()):
+                    self._lose(node["NodeID"])
             if self._live_cpus() or not self._calls:
                 had_cpu, warned = time.monotonic(), False
             elif time.monotonic() - had_cpu > WAIT_SECONDS:
@@ -141,6 +141,16 @@ class RayExecutor(Executor):
                 logging.getLogger(__name__).warning(
                     "The cluster has no CPU. Waiting up to %g s for one.", WAIT_SECONDS
                 )
+
+    def _lose(self, node: str) -> None:
+        """Ray queues like tasks together, and their queue may wait for a frozen node for ever.
+
+        So calls that have not begun are issued again, with an option that gives them a new queue.
+        """
+        self._task = self._any_task.options(label_selector={"ray.io/node-id": f"!{node}"})
+        self._gone[node].set()
+        self._any_gone.set()
+        self._any_gone = asyncio.Event()
 
     def _fail_all(self, message: str) -> None:
         for future in self._unfinished():
@@ -182,24 +192,17 @@ class RayExecutor(Executor):
             fail(future, RuntimeError(why))
 
     async def _attempt(self, future: Future[Any], payload: bytes) -> tuple[bytes, str | None]:
-        async def receive() -> Any:
-            return await (await anext(stream))
-
-        if future.done():
-            raise asyncio.CancelledError
-        with self._issued(payload) as stream:
-            node = await receive()
-            mark_running(future)
-            result = asyncio.create_task(receive())
-            gone = asyncio.create_task(self._gone[node].wait())
+        while not future.done():
+            node = None
             try:
-                await asyncio.wait((result, gone), return_when=asyncio.FIRST_COMPLETED)
-                if not result.done():
-                    raise ConnectionError("its node is gone")
-                return result.result()
-            finally:
-                result.cancel()
-                gone.cancel()
+                with self._issued(payload) as stream:
+                    node = await receive(stream, unless=self._any_gone)
+                    mark_running(future)
+                    return await receive(stream, unless=self._gone[node])
+            except NodeGone:
+                if node:
+                    raise
+        raise asyncio.CancelledError
 
     @contextlib.contextmanager
     def _issued(self, payload: bytes) -> Iterator[Any]:

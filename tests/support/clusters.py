@@ -10,6 +10,7 @@ import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import psutil
 
@@ -88,17 +89,21 @@ def _serve():
     answers = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)
     cluster, base = cluster_utils.Cluster(), dict(os.environ)
-    for line in sys.stdin:
+    for number, line in enumerate(sys.stdin, 1):
         name, cpus, environment = json.loads(line)
         os.environ.update(base | {"RANDS_TEST_NODE": name} | environment)
         head = {"include_dashboard": False, "no_monitor": True, "_system_config": HEALTH}
         node = cluster.add_node(
             node_name=name,
+            node_ip_address=f"127.0.0.{number if sys.platform == 'linux' else 1}",
             num_cpus=cpus,
             object_store_memory=100 * 2**20,
             include_log_monitor=False,
             **({} if cluster.head_node else head),
         )
+        # An older Ray's driver attaches itself to any node with the address in this file.
+        if (noted := Path(node.get_session_dir_path(), "node_ip_address.json")).exists():
+            noted.write_text('{"node_ip_address": "127.0.0.1"}')
         pids = [info.process.pid for infos in node.all_processes.values() for info in infos]
         print(json.dumps([cluster.address, pids]), file=answers, flush=True)
 

@@ -60,6 +60,8 @@ class Simulated:
         RayError=RayError, WorkerCrashedError=Crash, OutOfMemoryError=Crash, RayTaskError=Crash
     )
 
+    own_node = "head"
+
     def __init__(self, monkeypatch, machines):
         self.machines = {f"node{i}": each for i, each in enumerate(machines)}
         self.clock, self._worker_clock, self._chance = Clock(), Clock(), random.Random(0)
@@ -102,6 +104,9 @@ class Simulated:
         self.most_tasks = max(self.most_tasks, len(self.tasks) + 1)
         self.tasks[len(self.lengths)] = (node, end if end < machine.freezes else math.inf, result)
         return len(self.lengths)
+
+    def get_runtime_context(self):
+        return SimpleNamespace(get_node_id=lambda: self.own_node)
 
     def nodes(self):
         return [
@@ -242,3 +247,10 @@ def test_cpus_are_asked_for_by_the_work_left_and_up_to_the_cap(monkeypatch):
     cluster.run(work, cpus=5, demand=cluster)
     assert [cpus for cpus, _ in groupby(cluster.asked)][-6:] == [5, 4, 3, 2, 1, 0]
     assert (cluster.asked[0], max(cluster.asked), cluster.most_tasks) == (1, 5, 5)
+
+
+def test_it_gives_up_when_its_own_node_has_gone(monkeypatch):
+    cluster = Simulated(monkeypatch, [Machine(freezes=5, noticed=20), Machine()])
+    cluster.own_node = "node0"
+    with pytest.raises(ClusterError, match="lost the node that this command runs on"):
+        cluster.run(make_work(20))

@@ -1,5 +1,7 @@
 """Each test is a user's program, so that Ray stays out of the tests' own process."""
 
+import os
+
 import pytest
 
 from workers.executor import RayExecutor
@@ -92,7 +94,7 @@ def visit():
 
 with RayExecutor(sys.argv[1]) as pool:
     assert pool.workers == 3
-    assert [each.result() for each in [pool.submit(visit) for _ in range(3)]] == ["big"] * 3
+    assert [each.result() for each in [pool.submit(visit) for _ in range(6)]] == ["big"] * 6
     until(lambda: pool.workers == 2)
 """
 
@@ -101,13 +103,20 @@ def test_it_keeps_the_contract_of_an_executor(start, gate):
     start(script=PRELUDE + CALLS).finish()
 
 
-def test_the_call_of_a_lost_node_runs_again(start, gate, cluster):
+SLOW = pytest.mark.skipif("RANDS_TEST_SLOW" not in os.environ, reason="in make ray-versions")
+
+
+@pytest.mark.parametrize("fault", ["kill", pytest.param("freeze", marks=SLOW)])
+def test_the_call_of_a_lost_node_runs_again(fault, start, gate, cluster):
     gate.set("hold")
     program = start(cluster.address, script=PRELUDE + LOST_NODE)
     program.wait_for(lambda: len(gate.held()) == 3, "each CPU had a call")
-    cluster.kill("small")
-    gate.clear("hold")
-    program.finish()
+    getattr(cluster, fault)("small")
+    try:
+        gate.clear("hold")
+        program.finish()
+    finally:
+        cluster.keep(big=2)
 
 
 @pytest.mark.parametrize("options", [{"cpus": 0}, {"cpus": 1.5}, {"cpus": "2"}, {"address": 4}])
