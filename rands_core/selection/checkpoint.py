@@ -8,8 +8,6 @@ docs/reference/select-best.md has the format.
 import base64
 import contextlib
 import errno
-import hashlib
-import inspect
 import json
 import os
 import time
@@ -19,6 +17,7 @@ import numpy as np
 
 from rands_core.errors import InputError
 from rands_core.selection.cautions import warn
+from rands_core.selection.fingerprints import fingerprint
 from rands_core.selection.outputs import LARGEST_OUTPUT
 from rands_core.selection.run_queue import Key, Outcome
 
@@ -42,7 +41,7 @@ class Checkpoint:
         self._path = os.path.expanduser(path)
         self.header: dict[str, Any] = {}
         self._places: dict[Key, tuple[int, int]] = {}  # the start and length of each line
-        self._synced = 0.0
+        self._synced, self._has_outputs = 0.0, False
 
     def __enter__(self) -> Self:
         try:
@@ -66,8 +65,10 @@ class Checkpoint:
 
     def begin(self, simulate: Any, **identity: Any) -> None:
         """Start the file, or check that its outputs are those of this selection."""
-        identity |= {"command": getattr(simulate, "command", None), "source": _source(simulate)}
-        if not self.header:
+        identity |= {"command": getattr(simulate, "command", None), "source": fingerprint(simulate)}
+        if not self._has_outputs:  # as after a mistyped command
+            self._file.truncate(0)
+            self._places.clear()
             self.header = {"format": FORMAT, "version": VERSION, **identity}
             self._append(self.header)
         for key, what in _MUST_MATCH.items():
@@ -76,7 +77,7 @@ class Checkpoint:
                     f"The checkpoint {self._path} holds runs with {what}. Go back to that, or "
                     "name another file."
                 )
-        if self._places and self.header.get("source") != identity["source"]:
+        if self.header.get("source") != identity["source"]:
             warn(
                 f"simulate has changed since {self._path} was begun, and its stored outputs are "
                 "being used. If the change alters outputs, name another file."
@@ -87,8 +88,8 @@ class Checkpoint:
         if key not in self._places:
             return None
         start, length = self._places[key]
-        self._file.seek(start)
-        with contextlib.suppress(ValueError, TypeError):
+        self._file.seek(start)  # the line is read whole, so a loop over the lines can go on
+        with contextlib.suppress(ValueError, TypeError, IndexError):
             outcome = json.loads(self._file.read(length))[1]
             if len(key) == 2:
                 return outcome if isinstance(outcome, str) else _finite(float(outcome))
@@ -134,7 +135,9 @@ class Checkpoint:
                 self._file.truncate(end)
                 break
             with contextlib.suppress(ValueError, TypeError):  # a damaged line is a run to redo
-                self._places[tuple(json.loads(line[1 : line.index(b"]") + 1]))] = end, len(line)
+                key = tuple(json.loads(line[1 : line.index(b"]") + 1]))
+                self._places[key] = end, len(line)
+                self._has_outputs = self._has_outputs or not isinstance(self.find(key), str | None)
             end += len(line)
 
     def _parse_header(self, line: bytes) -> dict[str, Any]:
@@ -153,11 +156,3 @@ class Checkpoint:
 
 def _finite(outputs: Any) -> Any:
     return outputs if np.all(np.abs(outputs) < LARGEST_OUTPUT) else None
-
-
-def _source(simulate: Any) -> str | None:
-    """A hash of the function's text, where that can be had."""
-    try:
-        return hashlib.sha256(inspect.getsource(simulate).encode()).hexdigest()[:16]
-    except (OSError, TypeError, SyntaxError):
-        return None

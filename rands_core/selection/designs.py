@@ -1,14 +1,13 @@
 """The designs to choose among, as a number, a sequence, a mapping or a data frame."""
 
 import dataclasses
-import hashlib
-import re
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Mapping, Sequence, Set
 from typing import Any
 
 import numpy as np
 
 from rands_core.errors import InputError
+from rands_core.selection.fingerprints import fingerprint, without_address
 
 _LONGEST_NAME = 60
 
@@ -26,6 +25,7 @@ class Row(dict[str, Any]):
 class Designs:
     values: Sequence[Any]  # what the simulator is given
     names: Sequence[Any]  # all different, and hashable
+    keys: Sequence[Any] = ()  # the names, where the user gave them
 
     @classmethod
     def numbered(cls, k: int) -> "Designs":
@@ -35,9 +35,7 @@ class Designs:
         return f"system {i}" if self.names[i] == i else f"design {self.names[i]!r} (system {i})"
 
     def fingerprint(self) -> str:
-        """The same in every process, for a file to tell whether it belongs to these designs."""
-        text = repr(self.values) if isinstance(self.values, range) else _stable(self.values)
-        return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:16]
+        return fingerprint((self.keys, self.values))
 
 
 def is_count(designs: Any) -> bool:
@@ -56,7 +54,7 @@ def parse_designs(designs: Any) -> Designs:
         return Designs(designs, designs)
     flat = isinstance(designs, np.ndarray) and designs.ndim == 1
     values = designs.tolist() if flat else list(designs)
-    return _named(values, [each if _is_name(each) else _label(each) for each in values])
+    return _named(values, [])
 
 
 def _from_frame(frame: Any) -> Designs:
@@ -70,14 +68,15 @@ def _from_frame(frame: Any) -> Designs:
     else:
         records = frame.to_dicts() if hasattr(frame, "to_dicts") else frame.to_pylist()
     rows = list(map(Row, records))
-    counts = index is None or (index.name is None and list(index) == list(range(len(rows))))
-    return _named(rows, list(map(_label, rows)) if counts else index.tolist())  # type: ignore[union-attr]
+    counts = index is not None and index.name is None and list(index) == list(range(len(rows)))
+    return _named(rows, [] if index is None or counts else index.tolist())
 
 
-def _named(values: list[Any], names: list[Any]) -> Designs:
+def _named(values: list[Any], keys: list[Any]) -> Designs:
+    names = keys or [each if _is_name(each) else _label(each) for each in values]
     if len(set(names)) < len(names):
         names = [f"{i}: {name}" for i, name in enumerate(names)]
-    return Designs(values, names)
+    return Designs(values, names, keys)
 
 
 def _is_name(value: Any) -> bool:
@@ -90,28 +89,5 @@ def _label(value: Any) -> str:
     if isinstance(value, Mapping):
         text = ", ".join(f"{key}={each}" for key, each in value.items())
     else:
-        text = getattr(value, "__name__", None) or " ".join(_without_address(value).split())
+        text = getattr(value, "__name__", None) or " ".join(without_address(str(value)).split())
     return text if len(text) <= _LONGEST_NAME else f"{text[: _LONGEST_NAME - 1]}…"
-
-
-def _without_address(value: Any) -> str:
-    return re.sub(r" at 0x[0-9a-fA-F]+", "", str(value))
-
-
-def _stable(value: Any, depth: int = 6) -> str:
-    """Like repr, but whole, and free of addresses and of the order of sets."""
-
-    def each(values: Iterable[Any]) -> list[str]:
-        return [_stable(item, depth - 1) for item in values]
-
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if depth and isinstance(value, Mapping):
-        return f"{{{','.join(sorted(each(value.items())))}}}"
-    if depth and isinstance(value, Set):
-        return f"{{{','.join(sorted(each(value)))}}}"
-    if depth and isinstance(value, list | tuple):
-        return f"[{','.join(each(value))}]"
-    if depth and type(value).__repr__ is object.__repr__ and hasattr(value, "__dict__"):
-        return type(value).__name__ + _stable(vars(value), depth - 1)
-    return _without_address(repr(value))

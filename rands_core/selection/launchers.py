@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from rands_core.errors import InputError, RuleError
-from rands_core.selection.portable import Portable
+from rands_core.selection.portable import Portable, own_modules
 from rands_core.selection.run_queue import Key
 
 Ended = tuple[Key, Any, Exception | None]  # with the output, or else what went wrong
@@ -53,18 +53,23 @@ class InParallel:
     def __init__(
         self, simulate: Callable[..., Any], workers: int, executor: Any, timeout: float | None
     ) -> None:
-        self._simulate, self._portable = simulate, Portable(simulate)
-        self._workers, self._timeout = workers, timeout
+        self._modules = own_modules(simulate)
+        self._simulate = Portable(simulate, self._modules, "simulate")
+        # A run that waited in the executor's queue might be timed as if it had started.
+        self._workers = min(workers, getattr(executor, "_max_workers", workers))
+        self._timeout = timeout
         self._executor, self._is_ours = executor, executor is None
         self._flights: dict[futures.Future[Any], _Flight] = {}
         self._stuck: list[futures.Future[Any]] = []  # timed out, and cannot be ended
-        self._reports_starts = False
+        standard = isinstance(executor, futures.ThreadPoolExecutor | futures.ProcessPoolExecutor)
+        self._reports_starts = standard or self._is_ours or hasattr(executor, "abandon")
 
     @property
     def has_room(self) -> bool:
         return len(self._flights) + len(self._stuck) < self._workers
 
     def start(self, key: Key, arguments: tuple[Any, ...]) -> None:
+        arguments = Portable(arguments[0], self._modules, "a design"), arguments[1]
         if self._is_ours and hasattr(os, "fork"):
             from rands_core.selection.process_pool import ProcessPool
 
@@ -72,7 +77,7 @@ class InParallel:
             future = self._executor.submit(*arguments)
         else:
             self._executor = self._executor or futures.ProcessPoolExecutor(self._workers)
-            future = self._executor.submit(self._portable, *arguments)
+            future = self._executor.submit(self._simulate, *arguments)
         self._flights[future] = _Flight(key, time.monotonic())
 
     def wait(self) -> list[Ended]:
@@ -110,9 +115,8 @@ class InParallel:
         for future, flight in self._flights.items():
             if flight.started is None and future.running():
                 flight.started, self._reports_starts = now, True
-        reports = self._reports_starts or hasattr(self._executor, "abandon")
         for future, flight in list(self._flights.items()):
-            since = flight.started if reports else flight.submitted
+            since = flight.started if self._reports_starts else flight.submitted
             if since is not None and now - since > seconds and not future.done():
                 del self._flights[future]
                 self._abandon(future)

@@ -1,13 +1,16 @@
 """Sending a simulator to another process, be it a lambda or a function of a notebook."""
 
+import contextlib
 import functools
 import io
 import marshal
+import os
 import pickle
 import random
 import sys
+import threading
 import types
-from importlib.machinery import PathFinder
+from collections.abc import Sequence
 from typing import Any
 
 import cloudpickle
@@ -20,6 +23,7 @@ ALTERNATIVE = (
     "Let simulate open files and connections itself, or run it in threads: "
     "executor=concurrent.futures.ThreadPoolExecutor(n)."
 )
+_REGISTRY = threading.Lock()  # cloudpickle has one for all threads
 
 
 class _Pickler(cloudpickle.Pickler):
@@ -33,23 +37,50 @@ class _Pickler(cloudpickle.Pickler):
         return super().reducer_override(value)
 
 
-def dumps(value: Any) -> bytes:
-    """A function's own module travels with it if another process could not import it."""
-    inner = value.func if isinstance(value, functools.partial) else value
-    module = sys.modules.get(getattr(inner, "__module__", None) or "") if callable(value) else None
-    by_value = module is not None and _is_hidden(module.__name__)
-    pickler = _Pickler(buffer := io.BytesIO())
+def own_modules(function: Any) -> list[types.ModuleType]:
+    """The user's modules. A fresh import would lose what the user's program has set in them."""
+    inner = function.func if isinstance(function, functools.partial) else function
+    home = getattr(inner, "__module__", None)
+    folders = tuple(os.path.join(os.path.abspath(each), "") for each in ("", *sys.path[:1]))
+    installed = (sys.prefix, sys.base_prefix, os.path.dirname(os.path.dirname(__file__)))
+    found = []
+    for name, module in list(sys.modules.items()):
+        path = vars(module).get("__file__") if type(module) is types.ModuleType else None
+        if not (isinstance(path, str) and path.endswith(".py") and name == module.__name__):
+            continue
+        library = path.startswith(tuple(os.path.join(each, "") for each in installed))
+        if not (library or "-packages" in path) and (name == home or path.startswith(folders)):
+            found.append(module)
+    return found
+
+
+def dumps(value: Any, modules: Sequence[types.ModuleType], what: str) -> bytes:
+    """What it uses of these modules travels with it, if it can."""
     try:
-        if by_value:
-            cloudpickle.register_pickle_by_value(module)
-        pickler.dump(value)
+        return _dumps(value, modules, what)
     except Exception as error:
-        what = "simulate" if callable(value) else "a design"
+        cause = error
+    try:
+        payload = _dumps(value, (), what)
+    except Exception as error:
         raise InputError(f"Cannot send {what} to a worker: {error}. {ALTERNATIVE}") from None
-    finally:
-        if by_value:
-            cloudpickle.unregister_pickle_by_value(module)
-    if callable(value) and pickler.holds_generator:
+    warn(
+        f"Workers import the modules of {what} afresh ({cause}), and will not see what this "
+        "program has changed in them. Pass such settings in the designs."
+    )
+    return payload
+
+
+def _dumps(value: Any, modules: Sequence[types.ModuleType], what: str) -> bytes:
+    pickler = _Pickler(buffer := io.BytesIO())
+    with _REGISTRY, contextlib.ExitStack() as stack:
+        listed = cloudpickle.list_registry_pickle_by_value()
+        for module in modules:
+            if module.__name__ in sys.modules and module.__name__ not in listed:
+                cloudpickle.register_pickle_by_value(module)
+                stack.callback(cloudpickle.unregister_pickle_by_value, module)
+        pickler.dump(value)
+    if pickler.holds_generator and what == "simulate":
         warn(
             "simulate holds a random generator of its own. Each worker gets a copy, so runs that "
             "draw from it repeat each other. Draw from the rng that simulate is given."
@@ -57,25 +88,19 @@ def dumps(value: Any) -> bytes:
     return buffer.getvalue()
 
 
-def _is_hidden(name: str) -> bool:
-    package = name.partition(".")[0]
-    known = package in ("__main__", "rands_core") or package in sys.stdlib_module_names
-    listed = name in cloudpickle.list_registry_pickle_by_value()
-    return not (known or listed or PathFinder.find_spec(package))
-
-
 class Portable:
-    """A simulator that plain pickle can send. It is pickled once, and only if it has to be."""
+    """A simulator or a design that plain pickle can send. It is pickled only if it has to be."""
 
-    def __init__(self, simulate: Any) -> None:
-        self._simulate = simulate
+    def __init__(self, value: Any, modules: Sequence[types.ModuleType], what: str) -> None:
+        self._value, self._modules, self._what = value, modules, what
 
-    def __call__(self, *arguments: Any) -> Any:
-        return self._simulate(*arguments)
+    def __call__(self, design: "Portable", rng: Any) -> Any:
+        """In a thread. In another process, both arrive as themselves."""
+        return self._value(design._value, rng)
 
     @functools.cached_property
     def _payload(self) -> bytes:
-        return dumps(self._simulate)
+        return dumps(self._value, self._modules, self._what)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return pickle.loads, (self._payload,)

@@ -7,14 +7,13 @@ import socket
 import subprocess
 import sys
 import threading
-from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
 from multiprocessing.connection import Connection
 from typing import Any
 
 from rands_core.errors import InputError, RuleError
-from rands_core.selection.portable import ALTERNATIVE, dumps
-from rands_core.selection.worker_process import kill
+from rands_core.selection import worker_process
+from rands_core.selection.portable import ALTERNATIVE, Portable
 
 _START = (
     "import sys; sys.path[:] = sys.argv[2:]; "
@@ -26,8 +25,12 @@ _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 class ProcessPool:
     """Runs one function. Each worker has a thread here that waits for it."""
 
-    def __init__(self, function: Callable[..., Any], workers: int) -> None:
-        payload = dumps(function)
+    def __init__(self, function: Portable, workers: int) -> None:
+        if worker_process.loading:  # each worker would start workers of its own, without end
+            raise InputError(
+                'importing it starts a selection; put that under `if __name__ == "__main__":`'
+            )
+        payload = pickle.dumps(function)
         self._channel, theirs = socket.socketpair()
         threads = str(max((os.cpu_count() or 1) // workers, 1))
         with theirs:
@@ -55,14 +58,14 @@ class ProcessPool:
 
     def submit(self, *arguments: Any) -> Future[Any]:
         worker: list[int] = []  # the process, once it has one
-        future = self._threads.submit(self._call, dumps(arguments), worker)
+        future = self._threads.submit(self._call, pickle.dumps(arguments), worker)
         future.worker = worker  # type: ignore[attr-defined]
         return future
 
     def abandon(self, future: Any) -> None:
         future.worker.append(0)
         if future.worker[0]:
-            kill(future.worker[0])
+            worker_process.kill(future.worker[0])
 
     def shutdown(self) -> None:
         """Kill all workers."""
@@ -84,7 +87,7 @@ class ProcessPool:
             if len(worker) > 1:
                 raise EOFError
         except (EOFError, OSError):
-            kill(self._own.process)
+            worker_process.kill(self._own.process)
             connection.close()
             vars(self._own).clear()
             raise RuleError("The simulator's process crashed or was killed.") from None

@@ -16,6 +16,7 @@ from rands_core.errors import InputError, RuleError, unknown
 _FIELD = re.compile(r"\{\{|\}\}|\{([^{}]+)\}")
 _NUMBER = r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?|(?i:nan|inf(?:inity)?))"
 _IN_TEXT = re.compile(rf"(?<![\w.]){_NUMBER}(?!(?<=[A-Za-z])\w)", re.ASCII)  # not `info`, `p95`
+_LABELLED = re.compile(rf"(?:.*[:=]\s*|\S+\s+)?({_NUMBER})\.?", re.ASCII)
 _SHELLS = {"sh", "bash", "dash", "zsh", "ksh", "csh", "tcsh", "fish", "cmd", "powershell", "pwsh"}
 _OPERATORS = {"|", "||", "&&", ";", "&", ">", ">>", "<", "2>", "2>&1"}
 _TAIL = 2**20  # bytes of a program's output that are read
@@ -95,13 +96,14 @@ class Program:
                     f"number. Its last line is {last[:100]!r}."
                 )
         else:
-            bare = re.fullmatch(_NUMBER, last, re.ASCII)
-            found = [last] if bare else _IN_TEXT.findall(output)
-            if len(found) != 1:
+            # A number in a sentence may be a count or a code, and one with a unit may be in any.
+            ends, count = _LABELLED.fullmatch(last), len(_IN_TEXT.findall(output))
+            found = [ends[1]] if ends and (count == 1 or ends[1] == last) else []
+            if not found:
                 raise ValueError(
-                    f"printed {len(found) or 'no'} numbers, and its last line is {last[:100]!r}. "
-                    "Let it end with the output alone on a line, or say where that is, as in "
-                    r"'pattern=cost: (\S+)'."
+                    f"printed {count} number{'s' * (count != 1)}, and its last line is "
+                    f"{last[:100]!r}. Let it end with the output alone on a line, or say where "
+                    r"that is, as in 'pattern=cost: (\S+)'."
                 )
         return float(found[0].lower().replace("d", "e"))  # Fortran's 1.5D+2
 

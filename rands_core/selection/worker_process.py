@@ -17,6 +17,8 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
+loading = False  # whether this process is loading a simulator
+
 
 def serve(descriptor: int) -> None:
     """Until the user's process closes the socket or dies. Then no worker is left."""
@@ -25,11 +27,14 @@ def serve(descriptor: int) -> None:
 
 
 def _serve(control: Connection) -> None:
+    global loading
+    loading = True
     try:
         function = pickle.loads(control.recv_bytes())
     except BaseException as error:
         control.send(f"{type(error).__name__}: {error}")
         return
+    loading = False
     control.send(None)
     channel, workers = socket.socket(fileno=os.dup(control.fileno())), []
     try:

@@ -4,7 +4,9 @@ import json
 import shutil
 import subprocess
 import sys
+import warnings
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +15,7 @@ from sweeps import ROOT, family, is_running, wait_for
 
 from rands_core import InputError, OutputError, Selection, select_best
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*were dropped")
+pytestmark = pytest.mark.filterwarnings("ignore:.*were dropped", "ignore:simulate has changed")
 
 # Written by the release that brought each format. Never regenerate them.
 DATA = Path(__file__).parents[2] / "data"
@@ -139,10 +141,41 @@ def test_another_selections_outputs_are_refused(tmp_path, change, message):
     assert (tmp_path / "a").read_bytes() == before
 
 
-def test_a_changed_simulator_draws_a_warning(tmp_path):
-    select_best(lambda i, rng: rng.normal(i), 2, checkpoint=tmp_path / "a")
+def scaled(i, rng, factor):
+    return rng.normal(factor * i)
+
+
+def closure(factor):
+    return lambda i, rng: rng.normal(factor * i)
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        (lambda i, rng: rng.normal(i), lambda i, rng: rng.normal(-i)),
+        (partial(scaled, factor=1), partial(scaled, factor=-1)),
+        (closure(1), closure(-1)),
+    ],
+)
+def test_a_changed_simulator_draws_a_warning(tmp_path, first, second):
+    for _ in range(2):
+        with warnings.catch_warnings():
+            warnings.filterwarnings("error", "simulate has changed")
+            select_best(first, 2, checkpoint=tmp_path / "a")
     with pytest.warns(UserWarning, match="simulate has changed"):
-        select_best(lambda i, rng: rng.normal(-i), 2, checkpoint=tmp_path / "a")
+        select_best(second, 2, checkpoint=tmp_path / "a")
+
+
+@pytest.mark.parametrize(
+    "designs",
+    [{"slow": 1, "fast": 1}, [lambda x: x + 1, lambda x: x - 1], [closure(1), closure(2)]],
+)
+def test_designs_in_another_order_are_refused_however_alike_they_look(tmp_path, designs):
+    keywords = {"stopping": "budget", "threshold": 12, "checkpoint": tmp_path / "a"}
+    select_best(lambda design, rng: rng.normal(), designs, **keywords)
+    swapped = designs[::-1] if isinstance(designs, list) else dict(reversed(designs.items()))
+    with pytest.raises(InputError, match="another order"):
+        select_best(lambda design, rng: rng.normal(), swapped, **keywords)
 
 
 @pytest.mark.parametrize(

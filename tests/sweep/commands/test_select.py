@@ -49,6 +49,12 @@ def test_values_stay_single_arguments_and_a_checkpoint_is_reused(designs, comman
     assert "another command" in command(*words[:2], f"{COMMAND} -v", words[3], status=2)
 
 
+def test_a_mistyped_command_does_not_claim_the_checkpoint(designs, command):
+    words = ("select", designs([1, 9]), "checkpoint=runs", "on_error=drop")
+    command(*words, "command=./sim bad {seed} {size}", status=1)
+    assert "Best: $(touch" in command(*words, COMMAND)
+
+
 def test_failures_stop_it_or_are_dropped(designs, command):
     words = ("select", designs([1, "bad", 5, "slow"]), COMMAND, "n0=3", "minimize=true")
     output = command(*words, status=1)
@@ -93,7 +99,11 @@ def test_bad_input_is_refused_before_any_run(designs, command, tmp_path, word, m
         ("0,5", None, "printed 2 numbers"),
         ("wait 12ms, 3 servers", None, "printed 2 numbers"),
         ("cost: 1\\ncost: 2", r"cost: (\S+)", "must find one number"),
-        ("", None, "printed no numbers"),
+        ("", None, "printed 0 numbers"),
+        ("result 3.2", None, 3.2),
+        ("no solution after 1000 iterations", None, "printed 1 number,"),
+        ("cost: NA (seed 12345)", None, "printed 1 number,"),
+        ("time: 950ms", None, "printed 1 number,"),
     ],
 )
 def test_the_number_is_read_only_where_there_is_no_doubt(text, pattern, expected):
