@@ -11,8 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from rands_core import select_best
-from rands_core.problems.flow_line import FlowLine
+from rands_core import FlowLine, select_best
 from sweep.text.terminal import show_table
 
 AGREEMENT = 4.5  # standard errors

@@ -17,13 +17,13 @@ parts:
     parts:
       - {allocation: [sequential_halving, fbkt, efg, equal], n0: 3}
       - {allocation: efg, efg_seeding: 0.2, efg_greedy: 0.1, n0: 3}
-      - {allocation: ocba_ll, n0: 6, tau: 10, macroreps: 100}
+      - {allocation: ocba_ll, n0: 6, tau: 10, macroreps: 50}
       - {allocation: gsp, n0: 50}
       - {allocation: [kt, knpp, rinott, bipass], n0: 20, macroreps: 50}
   - k: 100000
-    macroreps: 20
+    macroreps: 10
     parts:
       - {allocation: [sequential_halving, fbkt, efg, equal], n0: 3}
       - {allocation: efg, efg_seeding: 0.2, efg_greedy: 0.1, n0: 3}
-      - {allocation: gsp, n0: 50, macroreps: 5}
-      - {allocation: [kt, bipass], n0: 20, macroreps: 5}
+      - {allocation: gsp, n0: 50, macroreps: 2}
+      - {allocation: [kt, bipass], n0: 20, macroreps: 2}

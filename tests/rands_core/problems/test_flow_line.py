@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 from cells import make_cell, simulate
 
-from rands_core import InputError
-from rands_core.problems.flow_line import FlowLine
+from rands_core import FlowLine, InputError
 from rands_core.problems.flow_line_chain import MAX_TOTAL, throughput, throughput_bound
 
 
