@@ -12,6 +12,7 @@ from rands_core.allocations.frugal_model.fit import (
     CORRELATION,
     LEADER,
     MEASURE,
+    REPEATS,
     SKEW,
     TOTAL,
     USUAL_SD,
@@ -55,9 +56,9 @@ def _estimate(state: State, fit: Fit, without: int) -> bool:
         correlation = pairing.common_correlation(state, fit, reference)
     if correlation:
         pairing.regress(state, fit, reference, correlation)
-    skew, any_repeat = shape.read_shape(state, fit)
-    state.memory[CORRELATION], state.memory[SKEW] = correlation, skew
-    scaled = not any_repeat or shape.allow_for_rare_outputs(state, fit)
+    state.memory[CORRELATION] = correlation
+    state.memory[SKEW], state.memory[REPEATS] = shape.read_shape(state, fit)
+    scaled = not state.memory[REPEATS] or shape.allow_for_rare_outputs(state, fit)
     if scaled and without != POOLING:
         state.memory[USUAL_SD] = pool_variances(state, fit)
     for i in range(state.k):
@@ -95,6 +96,8 @@ def _compare(state: State, fit: Fit, leader: int, without: int) -> tuple[float, 
     """
     errors, gains, worths = fit.a, fit.b, fit.c
     extra, heavier = (0.0, 1.0) if without == CAUTION else (5.0, 2.0)
+    if without != SHAPE:  # a long tail takes many samples to show; repeats are allowed for already
+        extra += 15.0 * max(state.memory[SKEW] - 1.0, 0.0) * (1.0 - state.memory[REPEATS])
     for i in range(state.k):
         errors[i] = fit.error_var[i] * (1.0 + extra / state.count[i])
     own, own_u, own_sd = errors[leader], heavier / fit.dof[leader], math.sqrt(fit.var[leader])

@@ -71,7 +71,8 @@ def assess(outputs):
     slope, mean, squares, dof, leverage = map(np.array, zip(*fits, strict=True))
     squares[reference] *= 1 - rho**2
     jump = stats.gmean([np.ptp(y) for y in outputs if np.ptp(y)])
-    squares += jump**2 * np.array([np.mean(np.diff(y) == 0) for y in outputs])
+    repeats = np.array([np.mean(np.diff(y) == 0) for y in outputs])
+    squares += jump**2 * repeats
     var, dof, usual_sd = pooled(squares, dof)
     error_var = var * leverage
     shared = (1 - slope[other]) ** 2 * error_var[reference] / (1 - rho**2)
@@ -80,14 +81,15 @@ def assess(outputs):
     common = rho / (1 + rho) * error_var[other].min()
     reported = np.sqrt(error_var + np.where(other, -common, common))
 
-    order = np.argsort(-mean)
-    b, rivals, sd, cautious = order[0], order[1:], np.sqrt(var), error_var * (1 + 5 / n)
+    order, skew = np.argsort(-mean), skew_beyond_chance(outputs)
+    extra = 5 + 15 * max(skew - 1, 0) * (1 - repeats.mean())
+    b, rivals, sd, cautious = order[0], order[1:], np.sqrt(var), error_var * (1 + extra / n)
     gap, pair_var = mean[b] - mean[rivals], cautious[b] + cautious[rivals]
     welch = pair_var**2 / (cautious[b] ** 2 / dof[b] + cautious[rivals] ** 2 / dof[rivals])
     gain = np.sqrt(0.6 * pair_var) * psi(gap / np.sqrt(0.6 * pair_var), np.maximum(welch / 2, 2))
     price = max(gain * pair_var / (sd[b] + sd[rivals]) ** 2)
     scale = np.sqrt(sd[order[:2]].mean() * usual_sd)
-    crowd, skew = 0.5 + np.sum(float(k) ** (-gap[1:] / scale)), skew_beyond_chance(outputs)
+    crowd = 0.5 + np.sum(float(k) ** (-gap[1:] / scale))
     measure = max(
         1.8 * crowd * scale * (price / scale) ** 0.55, 2.5 * gain.sum() * skew / (1 + skew)
     )

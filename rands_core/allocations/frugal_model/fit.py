@@ -24,8 +24,8 @@ class Fit(NamedTuple):
 
 
 # Single numbers come first in the memory.
-TOTAL, CORRELATION, SKEW, USUAL_SD, LEADER, MEASURE = range(6)
-_HEAD = 6
+TOTAL, CORRELATION, SKEW, REPEATS, USUAL_SD, LEADER, MEASURE = range(7)
+_HEAD = 7
 
 
 def fit_size(k: int) -> int:

@@ -9,12 +9,12 @@ from rands_core.numerics.elementary import exp, log
 
 
 @inline
-def read_shape(state: State, fit: Fit) -> tuple[float, bool]:
-    """The squared skewness beyond chance, and whether any output repeats the one before.
+def read_shape(state: State, fit: Fit) -> tuple[float, float]:
+    """The squared skewness beyond chance, and the share of outputs that repeat the one before.
 
     It leaves each system's share of such repeats in the scratch space.
     """
-    repeats, total, dof, any_repeat = fit.a, 0.0, 0.0, False
+    repeats, total, dof, share = fit.a, 0.0, 0.0, 0.0
     for i in range(state.k):
         n, squares = min(seen(state, i), state.width), state.moments.squares[i]
         unit = math.sqrt((seen(state, i) - 1) / squares) if squares > 0.0 else 0.0
@@ -23,11 +23,12 @@ def read_shape(state: State, fit: Fit) -> tuple[float, bool]:
             z = (state.recent[i, r] - state.mean[i]) * unit
             cubes, same = cubes + z * z * z, same + (state.recent[i, r] == last)
             last = state.recent[i, r]
-        repeats[i], any_repeat = same / (n - 1), any_repeat or same > 0
+        repeats[i] = same / (n - 1)
+        share += repeats[i]
         if squares > 0.0:
             total, dof = total + cubes * n / (n - 2), dof + n - 1
     # For normal outputs the skewness has a variance of about 6/dof.
-    return (max((total / dof) ** 2 - 2.0 * 6.0 / dof, 0.0) if dof else 0.0), any_repeat
+    return (max((total / dof) ** 2 - 2.0 * 6.0 / dof, 0.0) if dof else 0.0), share / state.k
 
 
 @inline
