@@ -74,7 +74,12 @@ def replication(rounds: int = 5) -> bool:
 
 
 def _solve(line: FlowLine, allocation: str, per_system: int, **settings: Any) -> bool:
-    how = {"allocation": allocation, "stopping": "budget", "vectorized": True, "seed": 0}
+    how: dict[str, Any] = {
+        "allocation": allocation,
+        "stopping": "budget",
+        "vectorized": True,
+        "seed": 0,
+    }
     select_best(line.simulate, 2, threshold=100, **how)  # compiles
     began = os.times()
     result = select_best(
