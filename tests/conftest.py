@@ -27,10 +27,11 @@ settings.load_profile("quick")
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """In a parallel run, one process has all the real sweeps, and so the one cluster."""
+    """In a parallel run, one process has the cluster, and another the sweeps on a local Ray."""
     for item in items:
         if "environment" in item.fixturenames:
-            item.add_marker(pytest.mark.xdist_group("sweeps"))
+            group = "cluster" if "shared_cluster" in item.fixturenames else "local"
+            item.add_marker(pytest.mark.xdist_group(group))
 
 
 @pytest.fixture(scope="session")

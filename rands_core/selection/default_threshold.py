@@ -19,6 +19,8 @@ def from_contenders(state: State, pooled: float) -> float:
 
     Otherwise one hopeless, noisy design would make any choice among the others seem good enough.
     """
+    if not state.pairs.size:  # a goal that rests on no comparison
+        return pooled
     varied = (state.moments.squares > 0) | bool(state.moments.known_variance)
     upper, lower = state.pairs.upper, state.pairs.lower
     gaps = np.where(varied[upper] | varied[lower], state.mean[upper] - state.mean[lower], np.inf)
