@@ -3,7 +3,6 @@
 import inspect
 import math
 import warnings
-from collections import Counter
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -88,7 +87,7 @@ def _constant(stages: "Stages") -> str:
 
 def _rare(samples: list[np.ndarray], varied: list[np.ndarray]) -> str | None:
     def events(outputs: np.ndarray) -> int:
-        return len(outputs) - max(Counter(outputs.tolist()).values())
+        return len(outputs) - int(np.unique(outputs, return_counts=True)[1].max())
 
     # A system that has varied has one event by definition, which says nothing of their rate.
     share = sum(events(each) - 1 for each in varied) / sum(len(each) - 2 for each in varied)
@@ -105,7 +104,7 @@ def _skewed(samples: list[np.ndarray], varied: list[np.ndarray], paired: bool) -
     if paired:  # the systems' outputs are then no separate evidence
         varied = [max(varied, key=len)]
     n = np.array([len(each) for each in varied], float)
-    skewness = np.array([np.mean(_standardised(each) ** 3) for each in varied])
+    skewness = np.array([np.mean(z * z * z) for z in map(_standardised, varied)])
     skewness *= np.sqrt(n * (n - 1)) / (n - 2)  # Fisher's
     weights = (n - 2) * (n + 1) * (n + 3) / (6 * n * (n - 1))
     pooled = weights @ skewness / weights.sum()

@@ -18,10 +18,11 @@ def aligned(systems: list[System]) -> list[np.ndarray] | None:
     if len(numbers) < len(systems):
         return None
     holders = np.bincount(np.concatenate(numbers))
-    place = np.argsort(np.argsort(-holders, kind="stable"))
+    place = np.empty_like(holders)
+    place[np.argsort(-holders, kind="stable")] = np.arange(len(holders))
     found = []
     for each, own in zip(systems, numbers, strict=True):
-        order = np.argsort(place[own])
+        order = np.argsort(place[own], kind="stable")  # quick where they are in order
         found.append(np.asarray(each.outputs)[order][place[own][order] == np.arange(len(own))])
     return found if min(map(len, found)) >= FEWEST else None
 
