@@ -109,7 +109,8 @@ def _skewed(samples: list[np.ndarray], varied: list[np.ndarray], paired: bool) -
     weights = (n - 2) * (n + 1) * (n + 3) / (6 * n * (n - 1))
     pooled = weights @ skewness / weights.sum()
     sure = abs(pooled) * math.sqrt(weights.sum()) > _SURE
-    if not (sure and min(map(len, samples)) < _COCHRAN * pooled**2):
+    # A skew too mild to matter at the usual n0 = 6 is not worth a warning at a lower one.
+    if not (sure and max(min(map(len, samples)), 6) < _COCHRAN * pooled**2):
         return None
     return (
         f"The outputs are skewed (skewness {pooled:.1f}), and some designs have too few runs for "
