@@ -4,6 +4,7 @@ import contextlib
 import csv
 import json
 import math
+import re
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor
@@ -19,6 +20,7 @@ from sweep.commands import arguments
 from sweep.text.formatting import count_text, one_line, spreadsheet_safe
 from sweep.text.terminal import say, warn
 from sweep.user_tables.table import read_table
+from sweep.user_tables.words import is_aggregate
 
 Design = dict[str, str]
 
@@ -74,6 +76,8 @@ def _read_designs(given: dict[str, Any]) -> dict[str, Design]:
     found: dict[str, Design] = {}
     for at, row in enumerate(rows):
         name = row[column] if column else ", ".join(f"{key}={row[key]}" for key in row)
+        if not name or (is_aggregate(name) and "total" in name.lower()):
+            raise InputError(f"{table.place(at)} names no design. Name it, or delete the row.")
         if name in found:
             fix = "Give name=COLUMN, for a column that names each row once."
             raise InputError(
@@ -98,6 +102,11 @@ def _program(given: dict[str, Any], designs: dict[str, Design]) -> Program:
                     f"columns that tell them apart in it, such as {{{differing}}}, or delete one."
                 )
             )
+    for key in sorted(program.fields - {"seed"}):
+        cells = (design[key] for design in designs.values())
+        # Many programs read 12,5 as 12 and nothing as 0, without a word.
+        if odd := [cell for cell in cells if re.fullmatch(r"([-+]?\d+,\d+)?", cell)]:
+            warn(f"Warning: column '{key}' holds '{odd[0]}', which the program gets as typed.")
     if "seed" not in program.fields:
         warn(
             "The command has no {seed}: the program must vary its own, and no run can be repeated."

@@ -55,6 +55,12 @@ def test_a_mistyped_command_does_not_claim_the_checkpoint(designs, command):
     assert "Best: $(touch" in command(*words, COMMAND)
 
 
+def test_a_spreadsheets_habits_are_noticed(designs, command):
+    output = command("select", designs([1, 2, 3], ["a", "b", "Total"]), COMMAND, status=2)
+    assert "line 4 names no design" in output
+    assert "holds '1,5'" in command("select", designs([1, "1,5"]), COMMAND, status=1)
+
+
 def test_failures_stop_it_or_are_dropped(designs, command):
     words = ("select", designs([1, "bad", 5, "slow"]), COMMAND, "n0=3", "minimize=true")
     output = command(*words, status=1)
