@@ -1,11 +1,12 @@
 """A result as a short table, a data frame and a plot."""
 
 import math
-import re
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from rands_core.basics.safe_text import one_line
 
 if TYPE_CHECKING:
     from rands_core.selection.result import Result
@@ -24,7 +25,7 @@ _REASONS = {
 
 def plain(name: Any, width: int = 60) -> str:
     """A user's text on one line, with nothing that could command a terminal."""
-    text = re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]", " ", str(name))
+    text = one_line(str(name))
     return text if len(text) <= width else f"{text[: width - 1]}…"
 
 

@@ -124,7 +124,7 @@ class RunQueue:
         if old.rules.allocation.stops_itself:  # it takes outputs only as it asks for them
             self.answers |= {(s, j): x for s, xs in enumerate(samples) for j, x in enumerate(xs)}
         else:
-            self.stages.replay(event for event in old.history if event and event[0] != i)
+            self.stages.take_over(old.history)
         self.answers = {key: outcome for key, outcome in self.answers.items() if key[0] != i}
         self.planned = deque(key for key in self.planned if self._ahead and key[0] != i)
         self._unsent = deque(self.planned)

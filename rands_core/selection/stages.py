@@ -1,6 +1,5 @@
 """The course of one procedure: what it is owed, what it would ask next, and when it has ended."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +7,7 @@ from numpy.typing import NDArray
 
 from rands_core.errors import InputError
 from rands_core.selection import default_threshold
-from rands_core.selection.history import Event, History
+from rands_core.selection.history import History
 from rands_core.selection.keywords import Options
 from rands_core.selection.stepper import Indices, Stepper
 
@@ -90,14 +89,11 @@ class Stages:
         self.history.add_summary(i, n, mean, sd)
         self.reason = None
 
-    def replay(self, events: Iterable[Event]) -> None:
-        for event in events:
-            if len(event) == 2:
-                self.observe_one(*event)
-            elif event:
-                self.observe_summary(*event)
-            else:
-                self.advance()
+    def take_over(self, history: History) -> None:
+        """Be told all that an earlier course was told of the designs that are left."""
+        for event in history:
+            if event and event[0] not in self.dropped:
+                (self.observe_one if len(event) == 2 else self.observe_summary)(*event)
 
     def owed(self) -> tuple[Indices, Indices, Indices]:
         """The systems that the stage still needs, the outputs that each has, and those it lacks."""

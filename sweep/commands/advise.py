@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from rands_core import Selection
+from rands_core.basics.safe_text import one_line
 from rands_core.basics.value_kinds import Number
 from rands_core.errors import InputError
 from rands_core.selection.cautions import about_shape
 from sweep.commands.advise_options import DEFAULTS, parse
-from sweep.text.formatting import one_line
 from sweep.text.terminal import say, show_table, warn
 from sweep.user_tables import pairing
 from sweep.user_tables.columns import Columns, Request

@@ -12,12 +12,13 @@ from pathlib import Path
 from typing import Any
 
 from rands_core import Result, select_best
+from rands_core.basics.safe_text import one_line
 from rands_core.basics.value_kinds import Flag, Number
 from rands_core.errors import InputError, OutputError, RuleError, unknown
 from rands_core.selection.program import Program
 from rands_core.selection.result_views import columns
 from sweep.commands import arguments
-from sweep.text.formatting import count_text, one_line, spreadsheet_safe
+from sweep.text.formatting import count_text, spreadsheet_safe
 from sweep.text.terminal import say, warn
 from sweep.user_tables.table import read_table
 from sweep.user_tables.words import is_aggregate

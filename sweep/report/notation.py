@@ -3,8 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from rands_core.basics.safe_text import one_line
 from sweep.analysis.curveset import CurveSet
-from sweep.text.formatting import latex_safe, one_line, progress_text, value_text
+from sweep.text.formatting import latex_safe, progress_text, value_text
 
 # Text and subscripts alternate, starting with text: ["OCBA", "LL", "(EOC", "Bonf", ")"].
 Label = list[str]

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from rands_core.basics.safe_text import one_line
 from storage.group_sums import GROUPS
 from sweep.analysis.criteria import criteria
 from sweep.analysis.crossings import FEW_ERRORS_FACTOR
@@ -26,7 +27,7 @@ from sweep.report.findings import unpaired_notice
 from sweep.report.headline import headline
 from sweep.report.style import MARKERS, OWN_WIDTH, RAMP, Styles, shades
 from sweep.report.tuning import TUNED_FROM
-from sweep.text.formatting import count_text, one_line, progress_text, value_text
+from sweep.text.formatting import count_text, progress_text, value_text
 
 # In order of use: each script may call those before it.
 _SCRIPTS = (

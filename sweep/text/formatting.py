@@ -5,6 +5,8 @@ import re
 import unicodedata
 from typing import Any
 
+from rands_core.basics.safe_text import one_line
+
 _LATEX = {
     **{char: "\\" + char for char in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -36,11 +38,6 @@ def spreadsheet_safe(text: str) -> str:
     """Put an apostrophe before text that a spreadsheet would run as a formula."""
     risky = text.startswith(("\t", "\r", "\n")) or text.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{text}" if risky else text
-
-
-def one_line(text: str) -> str:
-    """Replace control characters, which would break a row or command a terminal."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]", " ", text)
 
 
 def latex_safe(text: str) -> str:

@@ -11,7 +11,7 @@ from rich.progress import BarColumn, Progress, TextColumn
 from rich.table import Table
 from rich.text import Text
 
-from sweep.text.formatting import one_line
+from rands_core.basics.safe_text import one_line
 
 _LINE_SECONDS = 10.0
 
