@@ -80,7 +80,14 @@ def rinott_size(h: float, var: float, delta_star: float) -> int:
     return int(min(np.ceil(h * h * var / (delta_star * delta_star)), 1e15))
 
 
-@define("allocation", target="pbs", bayesian=False, scales=True, constants={"h": rinott_h})
+@define(
+    "allocation",
+    target="pbs",
+    bayesian=False,
+    scales=True,
+    usual_limit=True,  # it was released with that default
+    constants={"h": rinott_h},
+)
 def rinott(state: State, threshold: ErrorTarget, delta_star: Positive, h: float) -> int:
     """Rinott: a second stage that brings system i to (h·sᵢ/δ*)² samples."""
     if state.stage == 1:

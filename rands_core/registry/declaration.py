@@ -50,6 +50,7 @@ class Rule:
     parallel: bool | None = None  # allows for `state.in_flight`
     keeps_pairs: bool = False  # compares systems on the same replications; implied by needs_outputs
     scales: bool = False  # is linear in k, and does not read `state.best`
+    usual_limit: bool = False  # although it scales, `select_best` keeps the usual max_samples
     # Stopping rules, and allocations that stop themselves
     target: str | None = None
     thresholds: Number = POSITIVE

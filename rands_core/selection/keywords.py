@@ -104,8 +104,8 @@ def _for_large_k(rules: Rules, parsed: Settings) -> dict[str, int]:
     """The usual limit and stage would be far too small for the rules that scale."""
     allocation, large = rules.allocation, parsed["k"] > MAX_K
     ends = allocation.stops_itself or (allocation.needs_budget and "costs" not in parsed)
-    ends &= allocation.name != "rinott"  # it was released with the usual limit
-    defaults = {"max_samples": 10**9} if large or (allocation.scales and ends) else {}
+    made_for_it = allocation.scales and ends and not allocation.usual_limit
+    defaults = {"max_samples": 10**9} if large or made_for_it else {}
     if large and "tau" in rules.parameters:
         defaults["tau"] = min(parsed["k"], 10**6)
     return defaults
