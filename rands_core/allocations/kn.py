@@ -4,8 +4,9 @@ Unlike KN++, it estimates the variance of each difference once, from the first s
 an exact guarantee, with or without common random numbers.
 """
 
+from rands_core.allocations.races import next_round
 from rands_core.basics.value_kinds import ErrorTarget, Positive
-from rands_core.plugin import REQUESTED, State, allocation, beats, eliminate, request
+from rands_core.plugin import State, allocation, beats
 
 
 @allocation(target="pbs", bayesian=False, needs_outputs=True, memory=lambda k: k * k)
@@ -30,10 +31,4 @@ def kn(state: State, threshold: ErrorTarget, delta_star: Positive) -> int:
             if i != j and lead > reach[i * k + j] / n - delta_star / 2 and beats(state, j, i):
                 outrun[i] = True
                 break
-    for position in range(len(state.survivors) - 1, -1, -1):  # backwards, as the list shrinks
-        if outrun[state.survivors[position]]:
-            eliminate(state, state.survivors[position])
-    if len(state.survivors) > 1:
-        for i in state.survivors:
-            request(state, i, 1)
-    return REQUESTED
+    return next_round(state, False)

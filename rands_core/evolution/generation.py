@@ -20,14 +20,8 @@ from rands_core.evolution.replacement import (
 from rands_core.registry.combination import COMMON, MAX_K_FOR_GOALS
 from rands_core.selection.ask_tell import Selection
 
-_BY_SYSTEM = (
-    "k",
-    "designs",
-    "goal",
-    "seed",
-    "costs",
-    "variances",
-)  # `Selection` keywords that are ours
+# Keywords of `Selection` that are set here, or that would go by the systems' positions.
+_REFUSED = ("k", "designs", "goal", "costs", "variances")
 
 
 @dataclass(frozen=True)
@@ -126,7 +120,7 @@ def _check(
     # A fixed seed would give every generation the same tournaments and the same noise.
     if not isinstance(rng, np.random.Generator) or "seed" in settings:
         raise InputError("Pass rng=numpy.random.default_rng(seed), made once for the whole run.")
-    for key in settings.keys() & _BY_SYSTEM:
+    for key in settings.keys() & _REFUSED:
         raise InputError(f"decide_generation takes no {key}.")
 
 

@@ -24,9 +24,8 @@ TournamentSize = Annotated[int, Number(2, 1000, whole=True)]
 @define("goal")
 def best(state: State) -> int:
     """The best system: its comparison with each of the others."""
-    compare_top(
-        state, state.pairs.order, 1
-    )  # next_stage.py has a shorter way, which needs no sorting
+    # next_stage.py has a shorter way, which needs no sorting.
+    compare_top(state, state.pairs.order, 1)
     return 0
 
 

@@ -11,7 +11,7 @@ import pyarrow as pa
 from sweep.analysis.curveset import CurveSet
 from sweep.analysis.filtering import matching
 from sweep.analysis.ratios import VERDICTS, Ratios, mean_ratios, ratios
-from sweep.analysis.reach import Note, Reach, describe, reach
+from sweep.analysis.reach import Note, Reach, describe, nan_as_null, reach
 from sweep.text.formatting import value_text
 
 _NAME = re.compile(r"\s*(?P<allocation>[^()]+?)\s*(?:\(\s*(?P<stopping>[^()]+?)\s*\))?\s*")
@@ -141,14 +141,18 @@ def _remark(found: Ratios, place: int) -> str:
 
 
 def comparison_table(comparison: Comparison) -> pa.Table:
-    """A row for each curve that has a baseline."""
+    """A row for each curve that has a baseline: compare.csv.
+
+    After the curve's own columns come measure, loss, baseline, samples, baseline_samples, ratio,
+    ratio_low, ratio_high, verdict, macroreps_needed and note.
+    """
     curves, chosen = comparison.curves, list(comparison.baseline_of)
     bases = list(comparison.baseline_of.values())
     estimate = comparison.found.noise.estimate
     columns = {
         "baseline": pa.array([_example(curves, base) for base in bases]),
-        "samples": _numbers(estimate[chosen]),
-        "baseline_samples": _numbers(estimate[bases]),
+        "samples": nan_as_null(estimate[chosen]),
+        "baseline_samples": nan_as_null(estimate[bases]),
     }
     verdicts = [
         "baseline" if curve == base else VERDICTS[verdict]
@@ -171,10 +175,6 @@ def overall_table(comparison: Comparison) -> pa.Table:
     return _table(comparison, heads, columns, found, verdicts, overall_notes(comparison))
 
 
-def _numbers(values: np.ndarray) -> pa.Array:
-    return pa.array(values, pa.float64(), from_pandas=True)
-
-
 def _table(
     comparison: Comparison,
     table: pa.Table,
@@ -187,11 +187,11 @@ def _table(
         "measure": pa.repeat(comparison.measure, len(table)),
         "loss": pa.repeat(comparison.loss, len(table)),
         **columns,
-        "ratio": _numbers(found.value),
-        "ratio_low": _numbers(found.low),
-        "ratio_high": _numbers(found.high),
+        "ratio": nan_as_null(found.value),
+        "ratio_low": nan_as_null(found.low),
+        "ratio_high": nan_as_null(found.high),
         "verdict": pa.array(verdicts),
-        "macroreps_needed": _numbers(np.minimum(found.needed, 1e15)).cast(pa.int64()),
+        "macroreps_needed": nan_as_null(np.minimum(found.needed, 1e15)).cast(pa.int64()),
         "note": pa.array(remarks),
     }.items():
         if name in table.column_names:  # a plug-in's parameter

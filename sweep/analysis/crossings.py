@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sweep.analysis import pairing
 from sweep.analysis.curveset import CurveSet
 from sweep.analysis.measures import Z95, Band
-from sweep.analysis.pairing import ESTIMATES
 
 FEW_ERRORS_FACTOR = 1.5  # on a standard error that rests on few errors, and so is unsure itself
 
@@ -64,12 +64,12 @@ def noise(curves: CurveSet, measure: str, band: Band, loss: float, estimate: np.
     error = np.hypot(of_loss, between(np.nan_to_num(curves.points["mean_n_se"]))) / estimate
 
     deviations = sum(
-        weight[:, None] / estimate[:, None] * _deviations(curves, point, name)
+        weight[:, None] / estimate[:, None] * pairing.deviations(curves.pairing[point], name)
         for point, part in ((before, 1 - share), (at, share))
         for name, weight in (("mean_n", part * n[point]), (measure, part * slope))
     )
     few = inside & (band.few[before] | band.few[at])
-    dof = np.floor(np.minimum(*(curves.pairing["dof"][point] for point in (before, at))) + 0.01)
+    dof = np.minimum(*(pairing.whole_dof(curves.pairing[point]) for point in (before, at)))
     return Noise(
         estimate,
         np.where(few, FEW_ERRORS_FACTOR * error, error),
@@ -79,11 +79,6 @@ def noise(curves: CurveSet, measure: str, band: Band, loss: float, estimate: np.
         *_sure_limits(curves, band, loss),
         curves.points["macroreps"][at],
     )
-
-
-def _deviations(curves: CurveSet, points: np.ndarray, name: str) -> np.ndarray:
-    pairing, place = curves.pairing[points], ESTIMATES.index(name)
-    return pairing["steps"][:, place] * pairing["scale"][:, place, None].astype(float)
 
 
 def _sure_limits(curves: CurveSet, band: Band, loss: float) -> tuple[np.ndarray, np.ndarray]:

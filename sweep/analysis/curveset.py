@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from sweep.analysis import pairing
-from sweep.analysis.loading import SHARPENED, STATISTICS, read_layout
+from sweep.analysis.loading import BOOKKEEPING, SHARPENED, STATISTICS, read_layout
 
 Key = tuple[Any, ...]
 
@@ -33,8 +33,7 @@ class CurveSet:
 
         self.configuration = self.layout.configuration
         self.procedure = list(self.layout.procedure)
-        extra = ("pbs_delta", "uses_delta_star", "seed", "max_samples")
-        names = [*self.configuration, *self.procedure, *extra, "curve"]
+        names = [*self.configuration, *self.procedure, *BOOKKEEPING]
         present = [name for name in names if name in table.column_names]
         self.parameters = table.select(present).take(order[self.start[:-1]])
         self.heads: list[dict[str, Any]] = self.parameters.to_pylist()
@@ -61,7 +60,7 @@ class CurveSet:
 
     @property
     def settings(self) -> list[str]:
-        """The procedure's columns other than its allocation and stopping rule."""
+        """The layout's, and any that tell reruns apart."""
         return self.procedure[2:]
 
     def span(self, curve: int) -> slice:

@@ -35,7 +35,7 @@ def filter_rows(table: pa.Table, where: Mapping[str, Any]) -> pa.Table:
                 )
             chosen |= matches
         kept = np.array([value in chosen for value in values], bool)
-        if column in layout.procedure[2:]:
+        if column in layout.settings:
             kept |= _unaffected(table, column, kept, layout.configuration)
         table = table.filter(kept)
         applied.append(f"{column}={wanted}")
@@ -44,7 +44,7 @@ def filter_rows(table: pa.Table, where: Mapping[str, Any]) -> pa.Table:
 
 def left_out(table: pa.Table, where: Mapping[str, Any]) -> list[str]:
     """The allocations that a filter on settings removes from the configurations that it keeps."""
-    settings = read_layout(table).procedure[2:]
+    settings = read_layout(table).settings
     others = {column: wanted for column, wanted in where.items() if column not in settings}
     if len(others) == len(where):
         return []

@@ -19,11 +19,11 @@ STATISTICS = (
 )
 SHARPENED = ("eoc_cv", "eoc_cv_se", "pics_cv", "pics_cv_se")  # tables of release 0.1 lack them
 _REQUIRED = ("curve", "allocation", "stopping", *STATISTICS)
-_BOOKKEEPING = ("curve", "seed", "max_samples", "pbs_delta", "uses_delta_star")
+BOOKKEEPING = ("pbs_delta", "uses_delta_star", "seed", "max_samples", "curve")
 _NOT_PARAMETERS = {
     *STATISTICS,
     *SHARPENED,
-    *_BOOKKEEPING,
+    *BOOKKEEPING,
     "pairing",
     "macroreps_planned",
     "mean_cost",
@@ -52,6 +52,11 @@ class Layout:
     procedure: list[str]
     targets: dict[str, str | None]
     labels: dict[str, dict[str, str]]  # for a kind of rule, those of its names that have one
+
+    @property
+    def settings(self) -> list[str]:
+        """The procedure's columns other than its allocation and stopping rule."""
+        return self.procedure[2:]
 
 
 def load_curves(path_or_folder: str | os.PathLike[str]) -> pa.Table:
@@ -109,7 +114,7 @@ def as_table(curves: Any) -> pa.Table:
     layout, count = read_layout(table), len(table["curve"].unique())
     added = [
         name
-        for name in layout.procedure[2:]
+        for name in layout.settings
         if name.startswith("__index_level_")
         or len(set(zip(*table.select(["curve", name]).to_pydict().values(), strict=True))) > count
     ]

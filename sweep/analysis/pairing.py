@@ -43,6 +43,17 @@ def _condense(groups: NDArray, macroreps: NDArray) -> NDArray[np.void]:
     return pairing
 
 
+def deviations(pairing: NDArray[np.void], estimate: str) -> NDArray[np.float64]:
+    """Of the logarithm of one of ESTIMATES, in the shape (rows, groups)."""
+    place = ESTIMATES.index(estimate)
+    return pairing["steps"][:, place] * pairing["scale"][:, place, None].astype(float)
+
+
+def whole_dof(pairing: NDArray[np.void]) -> NDArray[np.floating]:
+    """Rounded down, unless only single precision has taken them below a whole number."""
+    return np.floor(pairing["dof"] + 0.01)
+
+
 def to_column(pairing: NDArray[np.void]) -> pa.Array:
     kind = pa.binary(PAIRING.itemsize)
     return pa.Array.from_buffers(kind, len(pairing), [None, pa.py_buffer(pairing.view(np.uint8))])

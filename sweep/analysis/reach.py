@@ -70,6 +70,10 @@ def samples_to_reach(table: Any, measure: str, loss: float) -> pa.Table:
     return reach_table(curves, reach(curves, measure, check_loss(loss, measure)))
 
 
+def nan_as_null(values: np.ndarray) -> pa.Array:
+    return pa.array(values, pa.float64(), mask=np.isnan(values))
+
+
 def reach_table(curves: CurveSet, found: Reach) -> pa.Table:
     table = curves.parameters
     for name, values in {
@@ -78,7 +82,7 @@ def reach_table(curves: CurveSet, found: Reach) -> pa.Table:
         "samples_high": found.high,
         "ratio": np.where(found.bounded, np.nan, found.ratio),
     }.items():
-        table = table.append_column(name, pa.array(values, pa.float64(), mask=np.isnan(values)))
+        table = table.append_column(name, nan_as_null(values))
     notes = [describe(bits) for bits in found.notes.tolist()]
     return table.append_column("note", pa.array(notes, pa.string()))
 

@@ -133,18 +133,17 @@ class Line:
 
         def noise(tables: Tables) -> Noise:
             (value, low, high), rows = estimate(tables), point(tables)
-            (groups,), place = pairing.from_table(rows), pairing.ESTIMATES.index(column)
-            found = Noise(
-                estimate=np.array(value or math.nan),
-                error=np.array((high - low) / (2 * Z95 * (value or math.nan))),
-                deviations=groups["steps"][place] * groups["scale"][place].astype(float),
-                dof=np.floor(groups["dof"] + 0.01),
-                bend=np.array(0.0),
-                at_least=np.array(0.0),
-                at_most=np.array(math.inf),
-                macroreps=np.array(rows["macroreps"][0].as_py()),
+            groups = pairing.from_table(rows)
+            return Noise(
+                estimate=np.array([value or math.nan]),
+                error=np.array([(high - low) / (2 * Z95 * (value or math.nan))]),
+                deviations=pairing.deviations(groups, column),
+                dof=pairing.whole_dof(groups),
+                bend=np.zeros(1),
+                at_least=np.zeros(1),
+                at_most=np.array([math.inf]),
+                macroreps=rows["macroreps"].to_numpy(),
             )
-            return Noise(*(each[None] for each in found))
 
         return Quantity((self,), estimate, noise)
 

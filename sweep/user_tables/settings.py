@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rands_core.selection.outputs import LARGEST_OUTPUT
 from sweep.user_tables.columns import Columns
 
 _PATTERN = 6  # rows from which a regular column is no chance
@@ -9,7 +10,7 @@ _PATTERN = 6  # rows from which a regular column is no chance
 
 def filled(columns: Columns, i: int) -> np.ndarray:
     values = columns[i].values
-    return values[abs(values) < 1e150]
+    return values[abs(values) < LARGEST_OUTPUT]
 
 
 def lies_apart(columns: Columns, i: int, others: list[int]) -> bool:
