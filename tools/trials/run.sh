@@ -1,10 +1,13 @@
 #!/usr/bin/env bash
 # Runs sweeps on real clusters, all on this machine: `make trials`. Each must give the curves of a
-# local run, and leave no process behind. docs/guides/cluster.md says what each one does and needs.
+# local run and store nothing twice. All but `cable` must leave no process or temporary file.
+# docs/guides/cluster.md says what each one covers.
 #
 #     tools/trials/run.sh [slurm] [image] [job] [autoscaler] [cable]
 #
-# A trial has a network with no route out, and its own host name, mounts and process table.
+# A trial has a network with no route out, and its own host name, mounts and process table. A
+# second machine is a second network namespace. The trials need root, and Debian's iproute2,
+# slurm-wlm, munge, buildah and mmdebstrap. What the image needs is first fetched into build/trials.
 set -euo pipefail
 PATH=$(dirname "$(realpath -s "$(command -v python)")"):$PATH:/usr/sbin:/sbin
 cd "$(dirname "$0")/../.."
