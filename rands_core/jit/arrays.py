@@ -7,7 +7,7 @@ short loop. Code outside this package sees ordinary arrays.
 import operator
 from typing import Any
 
-from numba.core import types
+from numba.core import cgutils, types
 from numba.core.imputils import lower_builtin, lower_cast
 from numba.extending import models, register_model
 from numba.np import arrayobj
@@ -22,12 +22,22 @@ class _Forward(types.Array):
         return "forward", [self.dtype]
 
 
-register_model(_Forward)(models.ArrayModel)
+@register_model(_Forward)
+class _Model(models.ArrayModel):
+    def traverse(self, builder: Any) -> list[Any]:
+        """A struct owns the memory, so there are no references to count."""
+        return []
+
+
+def typing_ours(typing: Any) -> bool:
+    """Whether the function that `typing` is working on belongs to this package."""
+    stack = typing.callstack
+    return bool(len(stack) and stack[0].func_id.modname.startswith("rands_core."))
 
 
 def array_type(typing: Any, dtype: Any, dimensions: int, protected: bool) -> Any:
     """The type of a contiguous array in the function that `typing` is working on."""
-    ours = len(typing.callstack) and typing.callstack[0].func_id.modname.startswith("rands_core.")
+    ours = typing_ours(typing)
     if ours and dimensions == 1:
         return _Forward(dtype)
     return types.Array(dtype, dimensions, "C", readonly=protected and not ours)
@@ -41,18 +51,27 @@ def _same_array(_context: Any, _builder: Any, _from: Any, _to: Any, array: Any) 
     return array
 
 
-def _unsigned(implementation: Any) -> Any:
-    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        (array, index, *rest), values = signature.args, list(arguments)
-        values[1] = context.cast(builder, values[1], index, types.intp)
-        return implementation(
-            context, builder, signature.return_type(array, types.uintp, *rest), values
-        )
+def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """Numba's general indexing writes dozens of instructions, for LLVM to take out again."""
+    (kind, index_kind), (array, index) = signature.args[:2], values[:2]
+    index = context.cast(builder, index, index_kind, types.intp)
+    model = context.data_model_manager[kind]
+    if context.enable_boundscheck:
+        size = builder.extract_value(model.get(builder, array, "shape"), 0)
+        cgutils.do_boundscheck(context, builder, index, size, 0)
+    return builder.gep(model.get(builder, array, "data"), [index])
 
-    return lower
+
+@lower_builtin(operator.getitem, _Forward, types.Integer)
+def _get(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    address = _address(context, builder, signature, values)
+    return arrayobj.load_item(context, builder, signature.args[0], address)
 
 
-lower_builtin(operator.getitem, _Forward, types.Integer)(_unsigned(arrayobj.getitem_arraynd_intp))
-lower_builtin(operator.setitem, _Forward, types.Integer, types.Any)(
-    _unsigned(arrayobj.setitem_array)
-)
+@lower_builtin(operator.setitem, _Forward, types.Integer, types.Any)
+def _set(context: Any, builder: Any, signature: Any, values: Any) -> None:
+    kind, _, given = signature.args
+    value = context.cast(builder, values[2], given, kind.dtype)
+    arrayobj.store_item(
+        context, builder, kind, value, _address(context, builder, signature, values)
+    )

@@ -4,22 +4,28 @@ None uses fast-math: every operation is then rounded as IEEE 754 says, on any CP
 """
 
 import contextlib
+import functools
 import secrets
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
 from filelock import FileLock
+from numba.core.registry import CPUDispatcher
+from numba.core.typing.templates import infer_global
 from numba.extending import register_jitable
 
-from rands_core.jit.cache import cache_folder, kernel_folder
+from rands_core.jit.arrays import typing_ours
+from rands_core.jit.cache import kernel_folder
+from rands_core.jit.pipeline import OPTIONS, WholeCompiler, piece_type
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def inline(function: Function) -> Function:
     """A piece of a kernel. It is plain Python when called from Python."""
-    return register_jitable(error_model="numpy", forceinline=True)(function)
+    infer_global(function, piece_type(function, forceinline=True))
+    return function
 
 
 def checked(function: Function) -> Function:
@@ -27,14 +33,30 @@ def checked(function: Function) -> Function:
     return register_jitable(error_model="numpy", boundscheck=True)(function)
 
 
-def kernel(function: Function, *calls: Callable[..., Any]) -> Function:
-    """Compiled on first use and cached on disk, whoever calls it.
+class _Kernel(CPUDispatcher):
+    @functools.cached_property
+    def _piece(self) -> Any:
+        return piece_type(self.py_func, forceinline=False)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """Our own callers are cached with it. A user's are not, and so want it ready made."""
+        return self._piece if typing_ours(self.typingctx) else self._type
+
+
+def uncached(function: Function, *, by_address: bool = False) -> Any:
+    """Compiled on first use in each process. by_address: Python will never call it."""
+    options = OPTIONS | {"no_cpython_wrapper": by_address}
+    return _Kernel(function, targetoptions=options, pipeline_class=WholeCompiler)
+
+
+def kernel(function: Function, *calls: Callable[..., Any], by_address: bool = False) -> Function:
+    """Compiled on first use and cached on disk. In another kernel, LLVM may inline it or not.
 
     calls: any functions of this package that it calls, and that its module does not import.
     """
     folder = kernel_folder(*(each.__module__ for each in (function, *calls)))
-    # Left unset, forceinline would be inherited from whichever caller is compiled first.
-    dispatcher = numba.njit(error_model="numpy", no_cfunc_wrapper=True, forceinline=False)(function)
+    dispatcher = uncached(function, by_address=by_address)
     # Numba reads this setting when caching is enabled; the user's own functions keep theirs.
     theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
@@ -55,9 +77,9 @@ def compile_once(dispatcher: Any, signature: Any, *, vectorise: bool = False) ->
     Loops over systems are short: vectorising them costs more than it saves.
     """
     with contextlib.ExitStack() as held:
-        # One lock for all, since kernels share callees. Without locks, each compiles for itself.
-        with contextlib.suppress(OSError):
-            held.enter_context(FileLock(cache_folder() / "compile.lock", fallback_to_soft=False))
+        if files := getattr(dispatcher._cache, "_cache_file", None):
+            with contextlib.suppress(OSError):  # without locks, each compiles for itself
+                held.enter_context(FileLock(f"{files._index_path}.lock", fallback_to_soft=False))
         theirs, numba.config.LOOP_VECTORIZE = numba.config.LOOP_VECTORIZE, int(vectorise)
         try:
             dispatcher.compile(signature)

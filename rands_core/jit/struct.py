@@ -5,6 +5,7 @@ a function pointer cost nanoseconds, where a tuple of arrays would be copied fie
 The Python object owns the memory, so it must outlive the call.
 """
 
+import functools
 from typing import Any, ClassVar
 
 import numba
@@ -14,7 +15,6 @@ from numba.core import cgutils, types
 from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import NativeValue, infer_getattr, models, register_model, unbox
-from numba.np.arrayobj import populate_array
 
 from rands_core.jit.arrays import array_type
 
@@ -178,18 +178,18 @@ def _get(context: Any, builder: Any, kind: _StructType, struct: Any, name: str) 
     strides = [_WORD(context.get_abi_sizeof(element))]
     for size in reversed(shape[1:]):
         strides.insert(0, builder.mul(strides[0], size))
-    array = context.make_array(types.Array(_numba_type(found.kind), len(shape), "C"))(
-        context, builder
-    )
-    populate_array(
-        array,
-        data=value,
-        shape=cgutils.pack_array(builder, shape),
-        strides=cgutils.pack_array(builder, strides),
-        itemsize=strides[-1],
-        meminfo=None,
-    )
-    return array._getvalue()
+    model = context.data_model_manager[types.Array(_numba_type(found.kind), len(shape), "C")]
+    members = {
+        "nitems": functools.reduce(builder.mul, shape),
+        "itemsize": strides[-1],
+        "data": value,
+        "shape": cgutils.pack_array(builder, shape),
+        "strides": cgutils.pack_array(builder, strides),
+    }
+    array = model.get_value_type()(None)  # with no owner
+    for member, content in members.items():
+        array = model.set(builder, array, content, member)
+    return array
 
 
 @lower_setattr_generic(_StructType)

@@ -18,7 +18,7 @@ from rands_core.engine.private_state import new_memory
 from rands_core.engine.state import State
 from rands_core.errors import RuleError
 from rands_core.jit.calls import Call, Callback, generator_addresses, generator_at, unpacker
-from rands_core.jit.compile import compile_once, kernel
+from rands_core.jit.compile import compile_once, kernel, uncached
 from rands_core.numerics.streams import copy_generator, movable_generator
 from rands_core.registry.declaration import Rule, Settings
 from rands_core.registry.user_files import Source
@@ -73,8 +73,10 @@ def compiled(rule: Rule, texts: tuple[str, ...] = ()) -> Any:
     kinds = tuple(next(rest) if isinstance(p.kind, Text) else _numba_type(p) for p in parameters)
     entry = _entry(rule, function=rule.function, unpack=unpacker(kinds), generator_at=generator_at)
     # Numba freezes a rule's globals. A user's may come from other files, so a cache could be stale.
-    cached = not (rule.source or texts)
-    entry = kernel(entry, rule.function) if cached else numba.njit(entry, no_cfunc_wrapper=True)
+    if rule.source or texts:
+        entry = uncached(entry, by_address=True)
+    else:
+        entry = kernel(entry, rule.function, by_address=True)
     signature = numba.float64(State._numba_type_, Call._numba_type_, numba.int64)
     try:
         with warnings.catch_warnings():
