@@ -5,9 +5,11 @@ docs/reference/storage.md has the format.
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 GROUPS = 20
@@ -41,12 +43,16 @@ def unpack(table: pa.Table, rows: NDArray) -> Iterator[tuple[NDArray, NDArray, N
     values, offsets = steps.values.to_numpy(), steps.offsets.to_numpy()
     lengths = np.diff(offsets)[rows]
     for places, used in _alike(lengths.tolist(), sizes):
-        coded = values[offsets[rows[places], None] + np.arange(lengths[places[0]])]
-        step = ((coded >> 1) ^ -(coded & 1)).reshape(len(places), len(QUANTITIES), -1, len(used))
-        whole = step.cumsum(axis=2).cumsum(axis=3).transpose(0, 2, 3, 1)
-        sums = np.empty((*whole.shape[:3], 1 + len(QUANTITIES)))
+        coded = sliding_window_view(values, lengths[places[0]])[offsets[rows[places]]]
+        whole = ((coded >> 1) ^ -(coded & 1)).reshape(len(places), len(QUANTITIES), -1, len(used))
+        for before, after in pairwise(np.moveaxis(whole, 2, 0)):  # quicker than cumsum
+            after += before
+        for before, after in pairwise(np.moveaxis(whole, 3, 0)):
+            after += before
+        sums = np.empty((len(places), whole.shape[2], len(used), 1 + len(QUANTITIES)))
         sums[..., 0] = sizes[places][:, None, used]
-        sums[..., 1:] = whole * units[places, None, None]
+        for at in range(len(QUANTITIES)):
+            np.multiply(whole[:, at], units[places, at, None, None], out=sums[..., 1 + at])
         yield places, used, sums
 
 

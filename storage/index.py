@@ -76,11 +76,20 @@ class Changed(Exception):
     """A shard has gone since it was listed, as when a running driver compacts its shards."""
 
 
-def with_index(folder: Folder, curves: Container[str], use: Callable[[Index], T]) -> T:
-    """Scan the store and use it; again, if a running driver has compacted it meanwhile."""
-    for _ in range(5):
+def shard_names(folder: Folder) -> list[str]:
+    return list(filter(shard.is_shard, folder.files(shard.SUBFOLDER)))
+
+
+def with_index(
+    folder: Folder, curves: Container[str], use: Callable[[Index], T], known: Index | None = None
+) -> T:
+    """Scan the store and use it; again, if a running driver has compacted it meanwhile.
+
+    known: an earlier scan for these curves, to be brought up to date in place of a new one.
+    """
+    for index in (known or Index(), *(Index() for _ in range(4))):
         with contextlib.suppress(Changed):
-            return use(_scan_once(folder, curves))
+            return use(_extend(index, folder, curves))
     raise StoreError(f"The shards of {folder.name} keep changing while they are read. Try again.")
 
 
@@ -89,10 +98,13 @@ def scan(folder: Folder, curves: Container[str]) -> Index:
     return with_index(folder, curves, lambda index: index)
 
 
-def _scan_once(folder: Folder, curves: Container[str]) -> Index:
-    index, shared = Index(), dict[bytes, bytes]()
+def _extend(index: Index, folder: Folder, curves: Container[str]) -> Index:
+    names, seen, shared = shard_names(folder), set(index.shards), dict[bytes, bytes]()
+    if gone := seen.difference(names):
+        raise Changed(*gone)
+    index.damaged = {}
     columns = ("curve", "start", "stop", "node", "cpu_seconds", "threshold")
-    for name in filter(shard.is_shard, folder.files(shard.SUBFOLDER)):
+    for name in (name for name in names if name not in seen):
         if (data := folder.read(name)) is None:
             raise Changed(name)
         try:

@@ -86,12 +86,17 @@ def _add_shard(
         for chosen in _rounds(target[mine]):
             at = mine[chosen]
             found = sums[np.searchsorted(places, owner[at]), positions[at]]
-            groups[target[at, None], used] += found  # exact, so in any order
+            for run in np.split(np.arange(len(used)), np.flatnonzero(np.diff(used) > 1) + 1):
+                # Slices are much quicker than a second index. The sums are exact in any order.
+                into = slice(used[run[0]], used[run[-1]] + 1)
+                groups[target[at], into] += found[:, run[0] : run[-1] + 1]
 
 
 def _rounds(target: NDArray) -> list[NDArray]:
     """Positions in `target`, in rounds within which no target repeats."""
     order = np.argsort(target, kind="stable")
+    if np.diff(target[order]).all():
+        return [order]
     repeat = np.arange(len(order)) - np.searchsorted(target[order], target[order])
     return np.split(order[np.argsort(repeat, kind="stable")], np.cumsum(np.bincount(repeat))[:-1])
 

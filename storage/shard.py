@@ -116,12 +116,14 @@ def is_shard(name: str) -> bool:
     return name.endswith(".parquet") and not any(part[0] == "." for part in name.split("/"))
 
 
-def decode(name: str, data: bytes, columns: Sequence[str]) -> pa.Table:
-    """Those of these columns that the shard's format has.
+def is_intact(name: str, data: bytes) -> bool:
+    """Its name may have more than the hash, as a copy's often has."""
+    return _digest(data) in name.rpartition("/")[2]
 
-    Its name may have more than the hash, as a copy's often has.
-    """
-    if _digest(data) not in name.rpartition("/")[2]:
+
+def decode(name: str, data: bytes, columns: Sequence[str]) -> pa.Table:
+    """Those of these columns that the shard's format has."""
+    if not is_intact(name, data):
         raise Damaged("its contents do not match the checksum in its name")
     table = from_parquet(data, columns)
     later = SINCE_2 if check_format(name, table) < 2 else {}

@@ -6,6 +6,7 @@ from sweep.analysis.filtering import filter_rows
 from sweep.commands import arguments
 from sweep.report.defaults import choose_question
 from sweep.report.export import DRAW_ALL, export_files, report_name
+from sweep.report.findings import findings
 from sweep.results import files
 from sweep.text.terminal import say
 
@@ -18,7 +19,7 @@ def main(words: list[str]) -> bool:
     table = files.current_curves(folder)
     if not len(table):
         files.write_curves(folder, table)
-        files.show_findings(table, folder)
+        files.show_findings(findings(table), folder)
         return True
     try:
         chosen = filter_rows(table, where)
@@ -31,7 +32,7 @@ def main(words: list[str]) -> bool:
     files.write_curves(folder, table, measure=measure, loss=loss, where=where)
     written = files.keep(folder, report_name(measure, loss, where), exports)
     files.warn_of_left_out(table, where)
-    files.show_findings(chosen, folder, measure, loss)
+    files.show_findings(findings(chosen, measure, loss), folder)
     say(written)
     if formats and max(map(len, curves.contests(measure))) > DRAW_ALL:
         say(

@@ -44,10 +44,11 @@ def _chosen(only: Any) -> list[Group]:
 def _run(config: Config, parts: dict[Line, dict[str, Any]]) -> Tables | None:
     """The rows of each line; None if the sweep is incomplete."""
     finished = run_grid(config, expand(config))
+    table = finished.table()
 
     def rows(part: dict[str, Any]) -> pa.Table:
         (planned,) = expand(replace(config, parts=[part])).planned
-        return finished.table.filter(pc.field("curve") == planned.curve.id)
+        return table.filter(pc.field("curve") == planned.curve.id)
 
     return {line: rows(part) for line, part in parts.items()} if finished.complete else None
 

@@ -1,5 +1,8 @@
 """Run a grid, or resume it."""
 
+import atexit
+import gc
+
 from sweep.commands import arguments
 from sweep.grid.compose import KEYS, runs
 from sweep.grid.expand import expand
@@ -9,6 +12,7 @@ from sweep.text.terminal import warn
 
 
 def main(words: list[str]) -> bool:
+    atexit.register(gc.freeze)  # else Python's last collections take a third of a second
     given = arguments.parse(words, KEYS)
     if asks_to_print(given):
         print(as_yaml(given), end="")
@@ -21,6 +25,6 @@ def main(words: list[str]) -> bool:
         for notice in grid.notices:
             warn(notice)
         finished = run_grid(config, grid)
-        files.show_findings(finished.table, finished.folder)
+        files.show_findings(finished.findings, finished.folder)
         complete &= finished.complete
     return complete

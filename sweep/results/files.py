@@ -87,20 +87,17 @@ def _sums(folder: Folder, index: Index, plan: pa.Table) -> Columns:
     return {name: np.concatenate([lot.pop(name) for lot in lots]) for name in list(lots[0])}
 
 
-def merged(folder: Folder, plan: pa.Table) -> tuple[pa.Table, dict[str, str]]:
-    """The plan's curves from what is stored now, and the damaged shards that were left out."""
-    sums, damaged = with_index(
-        folder,
-        set(plan["curve"].to_pylist()),
-        lambda index: (_sums(folder, index, plan), index.damaged),
-    )
-    return curves_table(plan, sums), damaged
+def merged(folder: Folder, plan: pa.Table, known: Index | None = None) -> tuple[pa.Table, Index]:
+    """The plan's curves from what is stored now, and what that is. `known` is an earlier scan."""
+    curves = set(plan["curve"].to_pylist())
+    sums, index = with_index(folder, curves, lambda now: (_sums(folder, now, plan), now), known)
+    return curves_table(plan, sums), index
 
 
 def current_curves(folder: Folder) -> pa.Table:
     """The curves of a folder's latest grid, from the shards as they are now."""
-    table, damaged = merged(folder, read_plan(folder))
-    for name, why in damaged.items():
+    table, index = merged(folder, read_plan(folder))
+    for name, why in index.damaged.items():
         warn(f"{name} is damaged, and is left out: {why}. The sweep's command redoes its work.")
     return table
 
@@ -110,13 +107,21 @@ def as_written(table: pa.Table) -> pa.Table:
     return table.drop_columns(pairing.COLUMN)
 
 
-def write_curves(folder: Folder, table: pa.Table, **opening: Any) -> None:
+def write_curves(folder: Folder, table: pa.Table, **opening: Any) -> dict[str, bytes]:
     """`opening` is the measure, loss and filter that the page opens with."""
     from sweep.report.page import render_page
 
-    folder.write(CURVES, shard.to_parquet(as_written(table)))
-    folder.write(CSV, to_csv(as_written(table)))
-    folder.write(PAGE, render_page(table, **opening).encode())
+    def write(name: str, data: bytes) -> tuple[str, bytes]:
+        folder.write(name, data)
+        return name, data
+
+    return dict(
+        [
+            write(CURVES, shard.to_parquet(as_written(table))),
+            write(CSV, to_csv(as_written(table))),
+            write(PAGE, render_page(table, **opening).encode()),
+        ]
+    )
 
 
 def keep(folder: Folder, subfolder: str, made: Iterable[tuple[str, bytes]]) -> str:
@@ -176,12 +181,8 @@ def show(found: "Findings") -> None:
         say(found.headline)
 
 
-def show_findings(
-    table: pa.Table, folder: Folder, measure: str | None = None, loss: float | None = None
-) -> None:
-    from sweep.report.findings import findings
-
-    show(findings(table, measure, loss))
+def show_findings(found: "Findings", folder: Folder) -> None:
+    show(found)
     say()
     say(f"Explore: {folder.name}/{PAGE}")
     say(f"Table:   {folder.name}/{CURVES} and {CSV}")

@@ -48,7 +48,7 @@ def _names(rules: Rules, taken: set[str]) -> dict[str, str]:
     """The key in each column. A procedure's key gets a prefix if another problem has it too."""
     names = {key: key for key in (*_ALWAYS_SET, *rules.parameters)}
     for rule in (rules.allocation, rules.stopping):
-        for key in (rule.parameters.keys() & taken) - _problem_keys(rules):
+        for key in sorted((rule.parameters.keys() & taken) - _problem_keys(rules)):
             if names.pop(key, None):
                 names[f"{rule.name}_{key}"] = key
     return names

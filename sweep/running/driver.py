@@ -17,21 +17,31 @@ from storage.lock import exclusive
 from storage.outbox import Outbox
 from sweep.grid.compose import Config
 from sweep.grid.expand import Grid
-from sweep.results import files
+from sweep.report.findings import Findings, findings
+from sweep.results import files, receipt
 from sweep.results.plan_table import plan_table
 from sweep.running.computing import compute, on_signals
 from sweep.running.work_left import missing_work, size, total_size
 from sweep.text.formatting import count_text
 from sweep.text.terminal import percent, say, warn
 from workers.remote import code
-from workers.task import Work
 
 
 @dataclass(frozen=True)
 class Finished:
-    table: pa.Table
     folder: Folder
     complete: bool
+    findings: Findings
+    merged: pa.Table | None = None  # unless the files were up to date
+
+    def table(self) -> pa.Table:
+        """With the pairing, which the files lack."""
+        return files.current_curves(self.folder) if self.merged is None else self.merged
+
+    def curves(self) -> pa.Table:
+        if self.merged is None and (data := self.folder.read(files.CURVES)):
+            return shard.from_parquet(data)
+        return files.as_written(self.table())
 
 
 def _set_aside(folder: Folder, damaged: dict[str, str]) -> None:
@@ -48,12 +58,6 @@ def _warn_if_temporary(folder: Folder) -> None:
             f"{folder.name} is in Ray's copy of the job's working directory, which Ray deletes. "
             "To keep the results, give out an absolute path or an s3:// URI."
         )
-
-
-def _work_left(folder: Folder, grid: Grid, seed: int) -> list[Work]:
-    index = scan(folder, {each.curve.id for each in grid.planned})
-    _set_aside(folder, index.damaged)
-    return missing_work(grid, index, seed)
 
 
 def _typed(value: Any) -> Any:
@@ -89,18 +93,29 @@ def _describe(config: Config, grid: Grid) -> bytes:
 
 def run_grid(config: Config, grid: Grid) -> Finished:
     folder, plan, total = Folder(config.out), plan_table(config, grid), total_size(grid)
+    planned = shard.to_parquet(plan)
+
+    def begin(done: int) -> None:
+        folder.write(files.PLAN, planned)
+        folder.write(files.CONFIG, _describe(config, grid))
+        files.write_failures(folder, [])
+        say(f"{config.name}: {count_text(len(plan), 'curve')}, {percent(done / total)} stored.")
+
     _warn_if_temporary(folder)
     with on_signals(signal.default_int_handler), exclusive(folder):
         Outbox(folder).empty()
-        work = _work_left(folder, grid, config.seed)
-        folder.write(files.PLAN, shard.to_parquet(plan))
-        folder.write(files.CONFIG, _describe(config, grid))
-        files.write_failures(folder, [])
-        done = total - sum(size(each.cell, each.size) for each in work)
-        say(f"{config.name}: {count_text(len(plan), 'curve')}, {percent(done / total)} stored.")
+        if found := receipt.findings_if_current(folder, planned):
+            begin(total)
+            return Finished(folder, True, found)
+        index = scan(folder, {each.curve.id for each in grid.planned})
+        _set_aside(folder, index.damaged)
+        work = missing_work(grid, index, config.seed)
+        begin(done := total - sum(size(each.cell, each.size) for each in work))
         if work:
             compute(folder, work, done, total, config.cluster)
-        table, damaged = files.merged(folder, plan)
-        _set_aside(folder, damaged)
-        files.write_curves(folder, table)
-        return Finished(table, folder, int(table["macroreps"].to_numpy().sum()) == total)
+        table, index = files.merged(folder, plan, index)
+        _set_aside(folder, index.damaged)
+        written, found = files.write_curves(folder, table), findings(table)
+        if complete := int(table["macroreps"].to_numpy().sum()) == total:
+            receipt.write(folder, planned, index.shards, written, found)
+        return Finished(folder, complete, found, table)

@@ -53,7 +53,7 @@ def run(
         warn(notice)
     with variables({NO_METADATA: os.environ.get(NO_METADATA)}):  # which opening S3 sets
         finished = run_grid(config, expanded)
-    curves = files.as_written(finished.table)
+    curves = finished.curves()
     if finished.complete:
         return curves
     failures = files.read_failures(finished.folder)

@@ -1,16 +1,20 @@
 """What a second run computes. The workers' code runs in this process, so that it can be watched."""
 
+import os
 import shutil
 from collections import Counter
+from pathlib import Path
 
 import pytest
 from sweeps import GATED, ROOT, assert_same_curves, curves, shards
 
 from rands_core.macroreps import cells as cell
+from storage import shard
 from storage.folder import Folder
 from storage.writer import Writer
+from sweep import run
 from sweep.analysis.loading import SHARPENED, read_layout
-from sweep.results import files
+from sweep.results import files, receipt
 from sweep.running.recorder import records
 from workers import task
 
@@ -47,7 +51,7 @@ def sweep(command, monkeypatch, tmp_path):
 
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("sweep.running.driver.compute", compute)
-    monkeypatch.setattr("sweep.report.page.render_page", lambda table, **_: "")  # it is slow
+    monkeypatch.setattr("sweep.report.page.render_page", lambda table, **_: "page")  # it is slow
     return sweep
 
 
@@ -190,3 +194,81 @@ def test_editing_a_plugin_recomputes_only_its_own_cells(sweep, tmp_path):
     assert sweep(**grid) == dict.fromkeys(rows("out", allocation="upper_bound"), 100)
     (tmp_path / "renamed.py").write_text(text)
     assert sweep(**grid | {"plugins": "renamed.py"}) == {}
+
+
+def made(out="out"):
+    names = (files.CURVES, files.CSV, files.PAGE, files.PLAN, files.CONFIG)
+    return {name: Path(out, name).read_bytes() for name in names}
+
+
+def flip_a_bit(path):
+    """Its size and date stay, as when a disk decays."""
+    data, status = bytearray(path.read_bytes()), path.stat()
+    data[len(data) // 2] ^= 1
+    path.write_bytes(data)
+    os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
+
+
+@pytest.fixture
+def merges(monkeypatch):
+    calls, merged = [], files.merged
+    monkeypatch.setattr(files, "merged", lambda *given: calls.append(1) or merged(*given))
+    return calls
+
+
+def test_a_finished_sweep_says_the_same_again_without_merging(sweep, command, merges):
+    sweep()
+    Path("out", receipt.NAME).unlink()
+    said, before = command("+grid=grid.yaml", "out=out"), made()
+    merges.clear()
+    Path("out").rename("moved")
+    assert command("+grid=grid.yaml", "out=moved") == said.replace("out/", "moved/")
+    assert run("grid.yaml", out="moved").equals(curves("moved"), check_metadata=True)
+    assert (made("moved"), merges) == (before, [])
+
+
+@pytest.mark.parametrize("harm", [Path.unlink, flip_a_bit, lambda path: path.write_text("[]")])
+def test_any_file_of_a_finished_sweep_is_made_again_if_harmed(harm, sweep):
+    sweep()
+    before, note = made(), Path("out", receipt.NAME).read_bytes()
+    for name in (*before, receipt.NAME):
+        harm(Path("out", name))
+        assert sweep() == {}
+        assert (made(), Path("out", receipt.NAME).read_bytes()) == (before, note)
+
+
+@pytest.mark.parametrize("harm", [Path.unlink, flip_a_bit])
+def test_a_harmed_shard_of_a_finished_sweep_is_noticed(harm, sweep):
+    sweep(k=2)
+    early = shards("out")
+    late, before = sweep(), made()
+    for path in set(shards("out")) - set(early):
+        harm(path)
+    assert sweep() == late
+    assert made() == before
+
+
+def test_a_shard_added_to_a_finished_sweep_is_noticed(sweep):
+    sweep()
+    Path("out/shards/stray.parquet").write_text("not a shard")
+    assert sweep() == {}
+    assert os.listdir("out/damaged") == ["stray.parquet"]
+
+
+def test_other_software_merges_a_finished_sweep_anew(sweep, merges, monkeypatch):
+    sweep()
+    monkeypatch.setattr(receipt, "_software", lambda: "a later release")
+    assert (sweep(), len(merges)) == ({}, 2)
+
+
+def test_a_resumed_sweep_scans_each_shard_once(sweep, monkeypatch):
+    sweep(macroreps=50)
+    scanned, decode = Counter(), shard.decode
+
+    def counting(name, data, columns):
+        scanned[name] += "curve" in columns
+        return decode(name, data, columns)
+
+    monkeypatch.setattr(shard, "decode", counting)
+    sweep()
+    assert scanned == {f"shards/{path.name}": 1 for path in shards("out")}
