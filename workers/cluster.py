@@ -15,6 +15,7 @@ from concurrent.futures import Future
 from typing import Any
 
 from workers.containment import forget_token, import_ray, replaced, variables
+from workers.local_ray import trimmed
 
 _JOB = "RAY_JOB_CONFIG_JSON_ENV_VAR"  # set for the command of `ray job submit`
 _UNSAID = "Ray gives no reason. Check that RAY_AUTH_TOKEN is the cluster's."
@@ -63,7 +64,7 @@ def _usable_cpus() -> int:
     return max(min(cpus, granted), 1)
 
 
-def _start(cpus: int | None, undo: contextlib.ExitStack) -> Any:
+def _start(cpus: int | None, private: bool, undo: contextlib.ExitStack) -> Any:
     """A Ray of our own, on loopback. By default it uses every CPU that we may run on."""
     # Ray's socket paths must stay under about 100 characters.
     long = len(tempfile.gettempdir()) > 20 and os.access("/tmp", os.W_OK)
@@ -72,11 +73,10 @@ def _start(cpus: int | None, undo: contextlib.ExitStack) -> Any:
     settings = {
         "RAY_AUTH_MODE": os.environ.get("RAY_AUTH_MODE", "token"),  # not older releases' default
         "RAY_AUTH_TOKEN": os.environ.get("RAY_AUTH_TOKEN") or secrets.token_hex(32),  # not on disk
-        "RAY_enable_metrics_collection": "0",
         "RAY_process_group_cleanup_enabled": "1",  # a killed worker takes its programs with it
         _JOB: None,  # a job's runtime environment cannot be set up in another Ray
     }
-    with variables(settings):
+    with variables(settings), import_ray(loopback=True) as ray, trimmed(ray, private=private):
         return _init(
             "Ray did not start",
             loopback=True,
@@ -133,8 +133,8 @@ class Connection:
     end with the thread that started them, do not depend on any thread of the user's.
     """
 
-    def __init__(self, address: str | None, cpus: int | None) -> None:
-        self.users, self.can_grow = 0, False
+    def __init__(self, address: str | None, cpus: int | None, private: bool) -> None:
+        self.users, self.can_grow, self._private = 0, False, private
         self._ray: Future[Any] = Future()
         self._released = threading.Event()
         self._thread = threading.Thread(target=self._hold, args=(address, cpus), daemon=True)
@@ -161,7 +161,7 @@ class Connection:
 
     def _open(self, address: str | None, cpus: int | None, undo: contextlib.ExitStack) -> Any:
         address = address or ("auto" if _JOB in os.environ else "local")
-        ray = _start(cpus, undo) if address == "local" else _join(address)
+        ray = _start(cpus, self._private, undo) if address == "local" else _join(address)
         undo.callback(_shut_down, ray)
         return ray
 
@@ -196,17 +196,19 @@ _shared: Connection | None = None
 
 
 @contextlib.contextmanager
-def connect(address: str | None, cpus: int | None) -> Iterator[Connection]:
+def connect(
+    address: str | None, cpus: int | None, *, private: bool = False
+) -> Iterator[Connection]:
     """Without an address: the Ray that this process has, the job's cluster, or else a local Ray.
 
-    What the user has started is left running.
+    What the user has started is left running. `private`: the user makes no calls on this Ray.
     """
     global _shared
     with contextlib.ExitStack() as undo:
         with _lock:
             if ray := _running():
                 _check_running(ray, address)
-            connection = _shared = _shared or Connection(address, cpus)
+            connection = _shared = _shared or Connection(address, cpus, private)
             connection.users += 1
             undo.callback(_leave, connection)
             _ = connection.ray

@@ -36,7 +36,7 @@ def on_signals(handler: Any) -> Iterator[None]:
 def compute(folder: Folder, work: list[Work], done: int, total: int, where: Cluster) -> None:
     with (
         Meter() as meter,
-        connect(where.address, where.cpus) as connection,
+        connect(where.address, where.cpus, private=True) as connection,
         Writer(folder) as writer,
     ):
         recorder, ray = Recorder(folder, writer, meter, done, total), connection.ray

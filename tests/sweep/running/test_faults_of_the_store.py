@@ -22,13 +22,9 @@ def test_signals_lose_nothing_and_leave_nothing_running(start, run, gate, undist
         sweep.wait_for(lambda: gate.held() and kept < set(shards(tmp_path)), "more was stored")
         kept.update(shards(tmp_path))
         processes = family(sweep.process)
-        # After kill -9 these helpers of Ray's idle for a minute before they end.
-        idlers = [each for each in processes if status < 0 and "agent" in each.cmdline()[0].lower()]
         # A terminal sends Ctrl-C to the whole group.
         (os.killpg if number == signal.SIGINT else os.kill)(sweep.process.pid, number)
         assert ("Interrupted" in sweep.finish(status)) == (status == 130)
-        for each in filter(is_running, idlers):
-            each.kill()
         wait_for(lambda left=processes: not any(map(is_running, left)), "the local Ray to end")
 
     gate.clear()

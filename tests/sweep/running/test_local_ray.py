@@ -11,7 +11,7 @@ import threading
 
 import psutil
 import pytest
-from sweeps import GATED, assert_same_curves, curves, family
+from sweeps import GATED, assert_same_curves, curves, family, is_running, wait_for
 
 
 def is_loopback(text):
@@ -53,9 +53,13 @@ def test_one_cpu_gives_the_curves_of_two_with_a_bar_on_a_terminal(
     sockets = [each for process in family(sweep.process) for each in process.net_connections()]
     assert {"LISTEN", "ESTABLISHED"} <= {each.status for each in sockets}
     assert all(is_loopback(end.ip) for each in sockets for end in (each.laddr, each.raddr) if end)
+    processes = family(sweep.process)
+    commands = [" ".join(each.cmdline()[:3]) for each in processes]
+    assert not [each for each in commands if re.search("monitor|agent", each, re.I)]
 
     gate.clear()
     assert "% done" not in sweep.finish()
+    wait_for(lambda: not any(map(is_running, processes)), "the local Ray to end")
     assert_same_curves(tmp_path, undisturbed.curves)
 
 
