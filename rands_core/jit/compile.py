@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 import numba
 from filelock import FileLock
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 from numba.core.typing.templates import infer_global
 from numba.extending import register_jitable
@@ -33,7 +34,25 @@ def checked(function: Function) -> Function:
     return register_jitable(error_model="numpy", boundscheck=True)(function)
 
 
+@functools.cache
+def _put_off_blas() -> None:
+    """On first use Numba loads SciPy's BLAS, just to see that it is there. We require SciPy."""
+    from numba.np import linalg
+
+    ensure, linalg.ensure_blas = linalg.ensure_blas, lambda: None
+    try:
+        from numba.np import arraymath
+    finally:
+        linalg.ensure_blas = ensure
+    arraymath.ensure_blas = ensure
+
+
 class _Kernel(CPUDispatcher):
+    def compile(self, signature: Any) -> Any:
+        with global_compiler_lock:
+            _put_off_blas()
+        return super().compile(signature)
+
     @functools.cached_property
     def _piece(self) -> Any:
         return piece_type(self.py_func, forceinline=False)

@@ -14,8 +14,11 @@ import inspect
 from collections.abc import Callable, Iterator
 from typing import Any
 
+import numba
 from llvmlite import binding as llvm
-from numba.core import codegen, compiler, errors, registry, types, typing
+from numba.core import codegen, compiler, target_extension, typed_passes, types, untyped_passes
+from numba.core.registry import CPUDispatcher
+from numba.core.targetconfig import ConfigStack
 from numba.core.typing.templates import AbstractTemplate
 
 OPTIONS = {
@@ -27,6 +30,19 @@ OPTIONS = {
     "forceinline": False,
     "_nrt": True,
 }
+
+
+class _Flags(compiler.Flags):
+    """Numba compiles its own `min`, `abs` and so on again for callers whose flags differ.
+
+    All our functions share one copy of each, and share none with a user's.
+    """
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Flags)
+
+    def __hash__(self) -> int:
+        return 0
 
 
 class _Library(codegen.JITCodeLibrary):
@@ -48,9 +64,14 @@ class _PieceLibrary(_Library):
         """With all that it calls."""
         if self._shared_module is None:
             module = self._final_module.clone()
+            for function in module.functions:
+                if function.linkage == llvm.Linkage.external and not function.is_declaration:
+                    function.linkage = "weak_odr"
             for library in dict.fromkeys(self._linking_libraries):
                 module.link_in(library._get_module_for_linking(), preserve=True)
-            module.get_function(self.symbol).linkage = "linkonce_odr"
+            for function in module.functions:
+                if function.linkage == llvm.Linkage.weak_odr:
+                    function.linkage = "linkonce_odr"
             self._shared_module = module
         return self._shared_module
 
@@ -64,18 +85,35 @@ class _WholeLibrary(_Library):
         super()._optimize_final_module()
 
 
-class _PieceCompiler(compiler.Compiler):
-    library: Any = _PieceLibrary
+class WholeCompiler(compiler.Compiler):
+    library: Any = _WholeLibrary
 
     def compile_extra(self, function: Any) -> Any:
+        self.state.flags = _Flags(self.state.flags)
         self.state.library = self.library(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()
         with _without_collection():
             return super().compile_extra(function)
 
+    def define_pipelines(self) -> list[Any]:
+        """Less two slow passes: one fuses array arithmetic, and one is only for closures."""
+        (pipeline,) = super().define_pipelines()
+        idle = {typed_passes.NopythonRewrites}
+        if not any(map(inspect.iscode, self.state.func_id.code.co_consts)):
+            idle.add(untyped_passes.InlineClosureLikes)
+        pipeline.passes = [each for each in pipeline.passes if each[0] not in idle]
+        return [pipeline]
 
-class WholeCompiler(_PieceCompiler):
-    library = _WholeLibrary
+
+class _PieceCompiler(WholeCompiler):
+    library = _PieceLibrary
+
+    def compile_extra(self, function: Any) -> Any:
+        self.state.flags.no_compile = self.state.flags.no_cpython_wrapper = True
+        code = super().compile_extra(function)
+        # With no address, it is known to its callers by its library.
+        self.state.targetctx.insert_user_function(code.library, code.fndesc, [code.library])
+        return code._replace(entry_point=code.library)
 
 
 @contextlib.contextmanager
@@ -90,43 +128,41 @@ def _without_collection() -> Iterator[None]:
             gc.enable()
 
 
+class _Piece(CPUDispatcher):
+    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
+        super().__init__(function, targetoptions=OPTIONS | options, pipeline_class=_PieceCompiler)
+
+    def add_overload(self, code: Any) -> None:
+        """For compiled callers only."""
+        self.overloads[code.signature.args] = code
+
+
 def piece_type(function: Callable[..., Any], *, forceinline: bool) -> Any:
-    """Numba's type for a function that is compiled as a piece, once for each type of arguments."""
+    """Numba's type for a function that is compiled as a piece. Constants are typed as variables."""
+    piece = functools.cache(lambda: _Piece(function, forceinline=forceinline))
 
-    @functools.cache
-    def compiled(arguments: tuple[Any, ...]) -> Any:
-        target, flags = registry.cpu_target, compiler.Flags()
-        target.options.parse_as_flags(flags, OPTIONS | {"forceinline": forceinline})
-        flags.no_compile = flags.no_cpython_wrapper = True
-        contexts = target.typing_context, target.target_context
-        try:
-            code = _PieceCompiler(*contexts, None, arguments, None, flags, {}).compile_extra(
-                function
-            )
-        except errors.TypingError as error:
-            return error  # kept, as every caller on the way up tries twice
-        code.library.symbol = code.fndesc.mangled_name
-        target.target_context.insert_user_function(code.library, code.fndesc, [code.library])
-        return code
-
-    class Piece(AbstractTemplate):
+    class Template(AbstractTemplate):
         key = staticmethod(function)
 
         def generic(self, arguments: Any, keywords: Any) -> Any:
-            parameters = inspect.signature(function)
-            folded = typing.fold_arguments(
-                parameters,
-                arguments,
-                keywords,
-                lambda _at, _parameter, kind: kind,
-                lambda _at, _parameter, default: types.Omitted(default),
-                lambda _at, _parameter, kinds: types.StarArgTuple(kinds),
-            )
-            if isinstance(code := compiled(tuple(folded)), Exception):
-                raise code
-            return code.signature.replace(pysig=parameters)
+            return piece()._type.get_call_type(self.context, arguments, keywords)
 
         def get_impl_key(self, signature: Any) -> Any:
-            return compiled(signature.args).library
+            return piece().get_overload(signature.args)
 
-    return types.Function(Piece)
+    return types.Function(Template)
+
+
+def _jit_overload(**options: Any) -> Callable[..., Any]:
+    """How an `@overload` is compiled: Numba's and ours are pieces too, when we call them."""
+
+    def decorate(function: Callable[..., Any]) -> Any:
+        package = (function.__module__ or "").partition(".")[0]
+        if isinstance(ConfigStack.top_or_none(), _Flags) and package in ("numba", "rands_core"):
+            return _Piece(function, **options)
+        return numba.jit(**options)(function)
+
+    return decorate
+
+
+dict.__setitem__(target_extension.jit_registry, target_extension.CPU, _jit_overload)
