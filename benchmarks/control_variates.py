@@ -41,7 +41,7 @@ def gains(k: int, stopping: dict[str, object]) -> str:
 def cost(k: int) -> float:
     cell, seconds = simulation(k), np.zeros((REPEATS, 2))
     for repeat, on in np.ndindex(seconds.shape):
-        for monitor in cell._passes[0]._trial.monitors:
+        for monitor in cell._passes[0].trial.monitors:
             monitor.sharpened = on
         began = time.process_time()
         cell.run(0, 2000 // k)

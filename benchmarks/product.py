@@ -45,7 +45,7 @@ def cell_of(allocation: str, stopping: str, k: int = 10) -> Cell:
         "grid.delta_star": DELTA if knpp else 0,
         "grid.macroreps": 1,
     }
-    return Cell((expand(compose(keys)).planned[0].curve,), seed=0)
+    return Cell((expand(compose(keys)).planned[0].curve,), seed=0, fast=True)
 
 
 def run(cell: Cell, macroreps: int) -> Run:

@@ -29,13 +29,15 @@ _MATRIX = _PAIRS_SEEN + 1
 
 
 @kernel
-def _h_squared(alpha: float, k: int, n: int, beta_form: int, limit: bool) -> float:
+def slope_at(n: int, alpha: float, delta_star: float, k: int, beta_form: int, limit: bool) -> float:
+    """h²/(2nδ*). The logarithm is the `limit` of the other form of η as n grows."""
     seldom()
     beta = alpha / (k - 1)
     if beta_form == PRODUCT and alpha >= 1e-7:  # below that, the two agree and the product rounds
         beta = 1.0 - exp(log1p(-alpha) / (k - 1))
     exponent = -2.0 * log(2.0 * beta)
-    return exponent if limit else (exp(exponent / (n - 1)) - 1.0) * (n - 1)
+    h_squared = exponent if limit else (exp(exponent / (n - 1)) - 1.0) * (n - 1)
+    return h_squared / (2 * n * delta_star)
 
 
 @kernel
@@ -119,9 +121,8 @@ def knpp(
     n, memory = state.count[state.survivors[state.survivor_count - 1]], state.memory
     slope = memory[n] if n < _SLOPES else 0.0
     if not slope:
-        # The logarithm is the limit of the other form as n grows.
         limit = state.moments.known_variance or knpp_eta == LOGARITHM
-        slope = _h_squared(threshold, state.k, n, knpp_beta, limit) / (2 * n * delta_star)
+        slope = slope_at(n, threshold, delta_star, state.k, knpp_beta, limit)
         if n < _SLOPES:
             memory[n] = slope
     paired = knpp_variance == PAIRED and not state.moments.known_variance

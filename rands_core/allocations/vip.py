@@ -27,14 +27,14 @@ _TIE = 0.5  # in standard errors
 
 
 @inline
-def _ll_gamma(z: Lanes, u: Lanes, error: Lanes, approximation: int) -> Scaled:
+def ll_gamma(z: Lanes, u: Lanes, error: Lanes, approximation: int) -> Scaled:
     """λ^½ · (ν + z²)/(ν − 1) · φ(z)"""
     exponent, factor = density(z, u)
     return exponent, factor * ((1.0 + z * z * u) / ((1.0 - u) * error))
 
 
 @inline
-def _zero_one_gamma(z: Lanes, u: Lanes, error: Lanes, approximation: int) -> Scaled:
+def zero_one_gamma(z: Lanes, u: Lanes, error: Lanes, approximation: int) -> Scaled:
     """λ · z · φ(z). An exact tie would get no samples at all, so it counts as a near one."""
     exponent, factor = density(z, u)
     return exponent, factor * (where(z > 1e-9, z, _TIE) / (error * error))
@@ -136,12 +136,12 @@ def _round(state: State, size: int, scale: float, spend: float) -> int:
 
 @kernel
 def _split_ll(state: State, approximation: int, spend: float) -> int:
-    return _split(state, LL_WEIGHT, _ll_gamma, approximation, spend)
+    return _split(state, LL_WEIGHT, ll_gamma, approximation, spend)
 
 
 @kernel
 def _split_zero_one(state: State, approximation: int, spend: float) -> int:
-    return _split(state, ZERO_ONE_WEIGHT, _zero_one_gamma, approximation, spend)
+    return _split(state, ZERO_ONE_WEIGHT, zero_one_gamma, approximation, spend)
 
 
 @define("allocation")

@@ -19,10 +19,10 @@ _ROOT_2_PI = 2.5066282746310002
 
 
 @inline
-def standardise(
-    gap: Lanes, var_a: Lanes, var_b: Lanes, u_a: Lanes, u_b: Lanes, approximation: int
+def difference(
+    var_a: Lanes, var_b: Lanes, u_a: Lanes, u_b: Lanes, approximation: int
 ) -> tuple[Lanes, Lanes, Lanes]:
-    """(z, u, standard error) for the difference of two t variables, taken to be a third."""
+    """(1/variance, u, standard error) of the difference of two t variables, taken to be a third."""
     variance = larger(var_a + var_b, 1e-300)
     precision, error = 1.0 / variance, sqrt(variance)
     share_a, share_b = var_a * precision, var_b * precision
@@ -33,7 +33,21 @@ def standardise(
         u = u / fma(u, -2.0, 1.0)
     elif approximation != WELCH:
         u = smaller(u, NORMAL)
-    return smaller(gap * precision * error, FARTHEST), u, error
+    return precision, u, error
+
+
+@inline
+def z_score(gap: Lanes, precision: Lanes, error: Lanes) -> Lanes:
+    return smaller(gap * precision * error, FARTHEST)
+
+
+@inline
+def standardise(
+    gap: Lanes, var_a: Lanes, var_b: Lanes, u_a: Lanes, u_b: Lanes, approximation: int
+) -> tuple[Lanes, Lanes, Lanes]:
+    """(z, u, standard error)"""
+    precision, u, error = difference(var_a, var_b, u_a, u_b, approximation)
+    return z_score(gap, precision, error), u, error
 
 
 @inline

@@ -1,7 +1,8 @@
-"""Four doubles that compiled code treats as one number, in one vector register.
+"""Several doubles that compiled code treats as one number, in vector registers.
 
 Arithmetic, comparisons and the functions here take lanes, floats or a mix, so that a formula
-is written once. Each lane gets exactly the result that a float would. Compiled code only.
+is written once. Each lane gets exactly the result that a float would. Lanes are made four at a
+time here, and wider in rows.py. Compiled code only.
 """
 
 import operator
@@ -10,57 +11,74 @@ from typing import Any
 
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.extending import intrinsic, models, overload, register_jitable, register_model
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import intrinsic, lower_builtin, models, register_jitable, register_model
 
 WIDTH = 4
 Four = tuple[int, int, int, int]
 Lanes = Any  # for annotations: lanes or a float
+Mask = Any  # lanes of truth values
 
 _DOUBLE, _LONG, _INT = ir.DoubleType(), ir.IntType(64), ir.IntType(32)
-_VECTOR = ir.VectorType(_DOUBLE, WIDTH)
 
 
-class _VectorType(types.Type):
-    """Numba's type for lanes of doubles, or for lanes of truth values."""
+class VectorType(types.Type):
+    """Numba's type for lanes of doubles, or for a mask."""
+
+    def __init__(self, width: int, *, mask: bool = False) -> None:
+        self.width, self.mask = width, mask
+        super().__init__(f"{'Mask' if mask else 'Lanes'}{width}")
+
+    @property
+    def machine(self) -> Any:
+        return ir.VectorType(ir.IntType(1) if self.mask else _DOUBLE, self.width)
 
 
-_lanes, _mask = _VectorType("Lanes"), _VectorType("Mask")
+_lanes = VectorType(WIDTH)
 
 
-@register_model(_VectorType)
+@register_model(VectorType)
 class _Model(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: Any) -> None:
-        machine = _VECTOR if kind == _lanes else ir.VectorType(ir.IntType(1), WIDTH)
-        super().__init__(manager, kind, machine)
+        super().__init__(manager, kind, kind.machine)
 
 
 def _pack(builder: Any, values: list[Any]) -> Any:
-    vector = ir.Constant(_VECTOR, ir.Undefined)
+    vector = ir.Constant(ir.VectorType(values[0].type, len(values)), ir.Undefined)
     for lane, value in enumerate(values):
         vector = builder.insert_element(vector, value, _INT(lane))
     return vector
 
 
-def _elementwise(emit: Callable[..., Any], *kinds: Any, result: Any = None) -> Any:
+def shuffle(builder: Any, first: Any, second: Any, picks: list[int]) -> Any:
+    return builder.shuffle_vector(first, second, ir.VectorType(_INT, len(picks))(picks))
+
+
+def spread(builder: Any, value: Any, width: int) -> Any:
+    one = _pack(builder, [value])
+    return shuffle(builder, one, one, [0] * width)
+
+
+def _elementwise(emit: Callable[..., Any], *kinds: Any, mask: bool = False) -> Any:
     """An intrinsic's signature and code, with numbers spread over the lanes where needed."""
-    wide = any(isinstance(kind, _VectorType) for kind in kinds)
+    width = max(getattr(kind, "width", 0) for kind in kinds)
 
     def codegen(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         values = []
         for value, kind in zip(arguments, signature.args, strict=True):
             if isinstance(kind, types.Number):
                 value = context.cast(builder, value, kind, types.float64)
-                value = _pack(builder, [value] * WIDTH) if wide else value
+                value = spread(builder, value, width) if width else value
             values.append(value)
         return emit(builder, *values)
 
-    return (result or (_lanes if wide else types.float64))(*kinds), codegen
+    return (VectorType(width, mask=mask) if width else types.float64)(*kinds), codegen
 
 
 def _llvm(name: str) -> Callable[..., Any]:
     def emit(builder: Any, *values: Any) -> Any:
         kind = values[0].type
-        suffix = f"v{WIDTH}f64" if kind == _VECTOR else "f64"
+        suffix = f"v{kind.count}f64" if isinstance(kind, ir.VectorType) else "f64"
         signature = ir.FunctionType(kind, [kind] * len(values))
         function = cgutils.get_or_insert_function(
             builder.module, signature, f"llvm.{name}.{suffix}"
@@ -73,25 +91,43 @@ def _llvm(name: str) -> Callable[..., Any]:
 def _like(value: Any, scalar: Any) -> Any:
     """The constant `scalar`, as wide as `value`."""
     if isinstance(value.type, ir.VectorType):
-        return ir.Constant(ir.VectorType(scalar.type, WIDTH), [scalar] * WIDTH)
+        width = value.type.count
+        return ir.Constant(ir.VectorType(scalar.type, width), [scalar] * width)
     return scalar
 
 
-def _define(python: Any, emit: Callable[..., Any], result: Any) -> None:
-    @intrinsic
-    def apply(_: Any, a: Any, b: Any) -> Any:
-        return _elementwise(emit, a, b, result=result)
+def _define(python: Any, emit: Callable[..., Any], *, mask: bool = False) -> None:
+    """An operator, written in place: as a function, each mix of types would be compiled apart."""
 
-    @overload(python, jit_options={"forceinline": True})
-    def _overload(a, b):  # type: ignore[no-untyped-def]  # Numba compares the two signatures
-        return (lambda a, b: apply(a, b)) if _lanes in (a, b) else None
+    @infer_global(python)
+    class _Typing(AbstractTemplate):
+        def generic(self, kinds: Any, _keywords: Any) -> Any:
+            wide = any(isinstance(kind, VectorType) for kind in kinds)
+            return _elementwise(emit, *kinds, mask=mask)[0] if wide else None
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _elementwise(emit, *signature.args)[1](context, builder, signature, values)
+
+    pairs = (VectorType, VectorType), (VectorType, types.Number), (types.Number, VectorType)
+    for kinds in [(VectorType,)] if python is operator.invert else pairs:
+        lower_builtin(python, *kinds)(lower)
 
 
-_define(operator.add, ir.IRBuilder.fadd, _lanes)
-_define(operator.sub, ir.IRBuilder.fsub, _lanes)
-_define(operator.mul, ir.IRBuilder.fmul, _lanes)
-_define(operator.truediv, ir.IRBuilder.fdiv, _lanes)
-_define(operator.gt, lambda builder, a, b: builder.fcmp_ordered(">", a, b), _mask)
+def _comparison(symbol: str) -> Callable[..., Any]:
+    return lambda builder, a, b: builder.fcmp_ordered(symbol, a, b)
+
+
+_define(operator.add, ir.IRBuilder.fadd)
+_define(operator.sub, ir.IRBuilder.fsub)
+_define(operator.mul, ir.IRBuilder.fmul)
+_define(operator.truediv, ir.IRBuilder.fdiv)
+_define(operator.gt, _comparison(">"), mask=True)
+_define(operator.lt, _comparison("<"), mask=True)
+_define(operator.le, _comparison("<="), mask=True)
+_define(operator.eq, _comparison("=="), mask=True)
+_define(operator.and_, ir.IRBuilder.and_, mask=True)
+_define(operator.or_, ir.IRBuilder.or_, mask=True)
+_define(operator.invert, ir.IRBuilder.not_, mask=True)
 
 
 @intrinsic
@@ -108,34 +144,42 @@ def four(first: int, end: int) -> Four:
 
 @intrinsic
 def lane(_: Any, vector: Any, index: Any) -> Any:
-    signature = types.float64(_lanes, types.int64)
+    signature = types.float64(vector, types.int64)
     return signature, lambda _c, builder, _s, values: builder.extract_element(*values)
 
 
-def _four_at(context: Any, builder: Any, array: Any, value: Any, start: Any) -> Any:
-    data = context.make_array(array)(context, builder, value).data
-    return builder.bitcast(builder.gep(data, [start]), _VECTOR.as_pointer())
+def _vector_at(context: Any, builder: Any, array: Any, values: Any, kind: Any) -> Any:
+    data = context.make_array(array)(context, builder, values[0]).data
+    return builder.bitcast(builder.gep(data, [values[1]]), kind.machine.as_pointer())
 
 
-@intrinsic
-def load(_: Any, array: Any, start: Any) -> Any:
-    """array[start : start + 4], unchecked."""
+def loader(width: int) -> Any:
+    kind = VectorType(width)
 
-    def codegen(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        return builder.load(_four_at(context, builder, array, *values), align=8)
+    @intrinsic
+    def load(_: Any, array: Any, start: Any) -> Any:
+        """array[start : start + width], unchecked."""
 
-    return _lanes(array, types.int64), codegen
+        def codegen(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+            return builder.load(_vector_at(context, builder, array, values, kind), align=8)
+
+        return kind(array, types.int64), codegen
+
+    return load
+
+
+load = loader(WIDTH)
 
 
 @intrinsic
 def store(_: Any, array: Any, start: Any, vector: Any) -> Any:
-    """array[start : start + 4] = vector, unchecked."""
+    """array[start:] begins with the vector, unchecked."""
 
     def codegen(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        builder.store(values[2], _four_at(context, builder, array, *values[:2]), align=8)
+        builder.store(values[2], _vector_at(context, builder, array, values, vector), align=8)
         return context.get_dummy_value()
 
-    return types.none(array, types.int64, _lanes), codegen
+    return types.none(array, types.int64, vector), codegen
 
 
 def _elements(context: Any, builder: Any, array: Any, value: Any, indices: Any) -> list[Any]:
@@ -145,12 +189,12 @@ def _elements(context: Any, builder: Any, array: Any, value: Any, indices: Any) 
 
 @intrinsic
 def gather(_: Any, array: Any, indices: Any) -> Any:
-    """array[indices] for a tuple of four, unchecked: lanes of floats, or a tuple of integers."""
-    result = _lanes if array.dtype == types.float64 else indices
+    """array[indices] for a tuple, unchecked: lanes of floats, or a tuple of integers."""
+    result = VectorType(len(indices)) if array.dtype == types.float64 else indices
 
     def codegen(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         found = [builder.load(at) for at in _elements(context, builder, array, *values)]
-        return _pack(builder, found) if result == _lanes else cgutils.pack_array(builder, found)
+        return cgutils.pack_array(builder, found) if result == indices else _pack(builder, found)
 
     return result(array, indices), codegen
 
@@ -164,7 +208,7 @@ def scatter(_: Any, array: Any, indices: Any, vector: Any) -> Any:
             builder.store(builder.extract_element(values[2], _INT(index)), at)
         return context.get_dummy_value()
 
-    return types.none(array, indices, _lanes), codegen
+    return types.none(array, indices, vector), codegen
 
 
 @intrinsic
@@ -206,8 +250,8 @@ def polynomial(_: Any, x: Any, coefficients: Any) -> Any:
 
     def codegen(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         power, terms = values[0], cgutils.unpack_tuple(builder, values[1])
-        if x == _lanes and coefficients.dtype != _lanes:
-            terms = [_pack(builder, [term] * WIDTH) for term in terms]
+        if isinstance(x, VectorType) and coefficients.dtype != x:
+            terms = [spread(builder, term, x.width) for term in terms]
         while len(terms) > 1:
             odd = terms[-1:] if len(terms) % 2 else []
             pairs = zip(terms[::2], terms[1::2], strict=False)

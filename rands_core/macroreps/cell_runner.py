@@ -10,9 +10,11 @@ import numpy as np
 
 from rands_core.errors import RuleError
 from rands_core.jit.compile import compile_once
+from rands_core.jit.rows import ROW
 from rands_core.macroreps import sampling_loop as loop
 from rands_core.macroreps.cells import Cell, Curve
 from rands_core.macroreps.control_variates import new_posterior
+from rands_core.macroreps.fast_loops import Loop, across_thresholds, in_lockstep, shares_a_pass
 from rands_core.macroreps.sight import sees_true_means
 from rands_core.macroreps.tally import TALLY, Tally
 from rands_core.registry.assembly import build_procedure, build_state
@@ -29,7 +31,7 @@ Watched = tuple[Rules, Curve, int]  # with the first of the curve's rows in the 
 
 @functools.cache
 def _compile_loop() -> None:
-    compile_once(loop.run, (loop.Trial._numba_type_, numba.int64, numba.int64, numba.int64))
+    compile_once(loop.run, (loop.Trial._numba_type_, numba.int64, numba.int64))
 
 
 def _conjugate_prior(rules: Rules, settings: Settings) -> tuple[float, ...]:
@@ -47,8 +49,9 @@ class _Pass:
     def __init__(
         self, watched: list[Watched], seed: int, threshold: float | None, interpret: bool = False
     ) -> None:
-        self._arguments, self._seed = (watched, seed, threshold), seed
-        rules, settings = watched[0][0], watched[0][1].settings
+        self._watched, self.threshold = watched, threshold
+        self.procedures = [(rules, curve.settings) for rules, curve, _ in watched]
+        rules, settings = self.procedures[0]
         if threshold is not None:
             settings = {**settings, "threshold": threshold}
         state = build_state(rules, settings, [each.stopping for each, _, _ in watched])
@@ -56,8 +59,9 @@ class _Pass:
         self._rows: list[np.ndarray] = []
         monitors = [self._monitor(*each, threshold) for each in watched]
         assert rules.problem
-        self._trial = loop.Trial(
+        self.trial = loop.Trial(
             state=state,
+            seed=seed,
             procedure=build_procedure(binder, rules, settings),
             monitor_count=len(monitors),
             monitors=monitors,
@@ -74,6 +78,7 @@ class _Pass:
             ),
         )
         _compile_loop()
+        self.loop: Loop = functools.partial(loop.run, self.trial)
 
     def _monitor(self, rules: Rules, curve: Curve, row: int, only: float | None) -> loop.Monitor:
         rising = rules.stopping.rising and only is None
@@ -92,26 +97,31 @@ class _Pass:
             and not any(map(sees_true_means, (rules.allocation, rules.stopping))),
         )
 
-    def run(self, start: int, stop: int, tally: Tally) -> None:
-        for monitor in self._trial.monitors:
-            monitor.tally[:] = 0
+    def clear(self) -> None:
+        for monitor in self.trial.monitors:
+            monitor.tally[:], monitor.passed = 0, 0
+
+    def run(self, start: int, stop: int) -> None:
         try:
             with self._binder.reporting():
-                loop.run(self._trial, self._seed, start, stop)
+                self.loop(start, stop)
         except RuleError:
             raise
         except Exception as error:
-            raise self._explain(error, tally) from error
-        for rows, monitor in zip(self._rows, self._trial.monitors, strict=True):
+            raise self._explain(error) from error
+
+    def collect(self, tally: Tally) -> None:
+        for rows, monitor in zip(self._rows, self.trial.monitors, strict=True):
             tally[rows] = monitor.tally
 
-    def _explain(self, error: Exception, tally: Tally) -> RuleError:
+    def _explain(self, error: Exception) -> RuleError:
         """Compiled code has no line numbers, so a user's rule goes through it again in Python."""
-        trial = self._trial
+        trial = self.trial
         rule = self._binder.rules[trial.state.work.running]
         assert rule
         if rule.source and not self._binder.interpret:
-            _Pass(*self._arguments, interpret=True).run(trial.macrorep, trial.macrorep + 1, tally)
+            again = _Pass(self._watched, trial.seed, self.threshold, interpret=True)
+            again.run(trial.macrorep, trial.macrorep + 1)
         where = f"macro-replication {trial.macrorep}"
         if rule.kind == "sampler":
             system = trial.model.system
@@ -138,6 +148,7 @@ class Simulation:
         problem = self._watched[0][0].problem
         runner = problem.runner if problem else None
         self._passes = [] if runner else list(self._plan())
+        self._running = self._hasten() if cell.fast and self._passes else self._passes
         self._runs = [  # one for each row
             runner(rules, {**curve.settings, "threshold": threshold}, self._seed)
             for rules, curve, _ in self._watched
@@ -154,11 +165,28 @@ class Simulation:
         for threshold, watched in by_threshold.items():
             yield _Pass(watched, self._seed, threshold)
 
+    def _hasten(self) -> list[_Pass]:
+        """Give passes faster loops. Returns those to run: one may do the work of others."""
+        rules, curve, _ = self._watched[0]
+        if shares_a_pass(rules, curve.settings):
+            for at in range(0, len(self._passes), ROW):
+                trials = {each.threshold: each.trial for each in self._passes[at : at + ROW]}
+                self._passes[at].loop = across_thresholds(trials, curve.settings)
+            return self._passes[::ROW]
+        for each in self._passes:
+            if each.threshold is None:
+                each.loop = in_lockstep(each.trial, each.procedures) or each.loop
+        return self._passes
+
     def run(self, start: int, stop: int) -> Tally:
         """The sums over macro-replications start, ..., stop - 1."""
         tally = np.zeros(self.rows, TALLY)
         for each in self._passes:
-            each.run(start, stop, tally)
+            each.clear()
+        for each in self._running:
+            each.run(start, stop)
+        for each in self._passes:
+            each.collect(tally)
         for row, run in enumerate(self._runs):
             run(start, stop, tally[row : row + 1])
         return tally

@@ -31,6 +31,7 @@ class Cell:
     curves: tuple[Curve, ...]
     seed: int
     sources: tuple[Source, ...] = ()
+    fast: bool = False  # use the rules' fast forms: the same results, after more compiling
 
     @property
     def label(self) -> str:

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rands_core.engine.next_stage import Procedure, consult, decide, selected
 from rands_core.engine.running_statistics import ask_first_stage, begin, observe
@@ -49,6 +50,7 @@ class Trial(Struct):
     monitor_count = field(np.int64)
     monitors = field(Monitor, "monitor_count")
     posterior = field(Posterior)
+    seed = field(np.int64)
     macrorep = field(np.int64)
 
 
@@ -98,7 +100,7 @@ def _losses(state: State, procedure: Procedure, choice: int) -> tuple[float, flo
 
 
 @kernel
-def _stop(trial: Trial, monitor: Monitor, measure: float) -> None:
+def record_stop(trial: Trial, monitor: Monitor, measure: float) -> None:
     """Record the thresholds that this stage passes; all that are left, if it is the last."""
     state, group = trial.state, group_of(trial.macrorep)
     choice = selected(state, trial.procedure, monitor.rule)
@@ -122,32 +124,54 @@ def _watch(trial: Trial, monitor: Monitor) -> None:
         if math.isnan(measure):
             raise ValueError("a stopping rule returned NaN")
     if state.plan.size == 0 or measure <= monitor.sign * monitor.thresholds[monitor.passed]:
-        _stop(trial, monitor, measure)
+        record_stop(trial, monitor, measure)
 
 
 @kernel
-def run(trial: Trial, seed: int, start: int, stop: int) -> None:
-    """Add macro-replications start, ..., stop - 1 to the monitors' tallies."""
-    state, model, procedure = trial.state, trial.model, trial.procedure
-    for macrorep in range(start, stop):
-        trial.macrorep = macrorep
-        key = macrorep_key(seed, macrorep)
-        _draw_instance(state, model, key)
-        begin(state, key)
-        start_posterior(trial.posterior, key)
+def start(trial: Trial, macrorep: int) -> None:
+    """Draw a macro-replication's instance, and forget the last one."""
+    trial.macrorep = macrorep
+    key = macrorep_key(trial.seed, macrorep)
+    _draw_instance(trial.state, trial.model, key)
+    begin(trial.state, key)
+    start_posterior(trial.posterior, key)
+
+
+@inline
+def sample(state: State, model: Model, output_sum: NDArray[np.float64], i: int) -> None:
+    output = _output(state, model, i)
+    observe(state, i, output)
+    output_sum[i] += output
+
+
+@inline
+def sample_rounds(trial: Trial, rounds: int) -> None:
+    """Of all survivors. Taken in turn, their updates overlap in the CPU."""
+    for _ in range(rounds):
+        for i in trial.state.survivors:
+            sample(trial.state, trial.model, trial.posterior.output_sum, i)
+
+
+@kernel
+def run(trial: Trial, first: int, end: int) -> None:
+    """Add macro-replications first, ..., end - 1 to the monitors' tallies.
+
+    In the first, each monitor passes over the thresholds that it has `passed`.
+    """
+    state = trial.state
+    for macrorep in range(first, end):
+        start(trial, macrorep)
         ask_first_stage(state)
-        for monitor in trial.monitors:
-            monitor.passed = 0
         watching = True
         while watching:
             for i in state.plan.systems:
                 for _ in range(state.plan.pending[i]):
-                    output = _output(state, model, i)
-                    observe(state, i, output)
-                    trial.posterior.output_sum[i] += output
-            decide(state, procedure)
+                    sample(state, trial.model, trial.posterior.output_sum, i)
+            decide(state, trial.procedure)
             watching = False
             for monitor in trial.monitors:
                 if monitor.passed < monitor.size:
                     _watch(trial, monitor)
                     watching |= monitor.passed < monitor.size
+        for monitor in trial.monitors:
+            monitor.passed = 0

@@ -25,7 +25,7 @@ Scaled = tuple[Lanes, Lanes]
 
 
 @inline
-def _along_x(table: Any, start: float, x: float) -> Lanes:
+def along_x(table: Any, start: float, x: float) -> Lanes:
     """A patch's four coefficients of u, at x."""
     at = int(start)
     high = fma(fma(load(table, at + 16), x, load(table, at + 12)), x, load(table, at + 8))
@@ -33,22 +33,28 @@ def _along_x(table: Any, start: float, x: float) -> Lanes:
 
 
 @inline
-def _patch(table: Any, x: Lanes, u: Lanes) -> Lanes:
-    """A piecewise polynomial of degree 4 in x and 3 in u."""
+def locate(x: Lanes, u: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """Where a patch starts in its table, and x and u within the patch."""
     x, u = x * X_PATCHES, u * (2 * U_PATCHES)
     row, column = floor(smaller(x, X_PATCHES - 1)), floor(smaller(u, U_PATCHES - 1))
-    start, x = fma(row, 20 * U_PATCHES, column * 20), x - row
-    a = _along_x(table, lane(start, 0), lane(x, 0))
-    b = _along_x(table, lane(start, 1), lane(x, 1))
-    c = _along_x(table, lane(start, 2), lane(x, 2))
-    d = _along_x(table, lane(start, 3), lane(x, 3))
+    return fma(row, 20 * U_PATCHES, column * 20), x - row, u - column
+
+
+@inline
+def _patch(table: Any, x: Lanes, u: Lanes) -> Lanes:
+    """A piecewise polynomial of degree 4 in x and 3 in u."""
+    start, x, u = locate(x, u)
+    a = along_x(table, lane(start, 0), lane(x, 0))
+    b = along_x(table, lane(start, 1), lane(x, 1))
+    c = along_x(table, lane(start, 2), lane(x, 2))
+    d = along_x(table, lane(start, 3), lane(x, 3))
     by_power = (
         lanes(lane(a, 0), lane(b, 0), lane(c, 0), lane(d, 0)),
         lanes(lane(a, 1), lane(b, 1), lane(c, 1), lane(d, 1)),
         lanes(lane(a, 2), lane(b, 2), lane(c, 2), lane(d, 2)),
         lanes(lane(a, 3), lane(b, 3), lane(c, 3), lane(d, 3)),
     )
-    return polynomial(u - column, by_power)
+    return polynomial(u, by_power)
 
 
 @inline
@@ -57,15 +63,25 @@ def density(z: Lanes, u: Lanes) -> Scaled:
 
 
 @inline
+def tail_exponent(z: Lanes, u: Lanes) -> Lanes:
+    return (0.5 - 0.5 / u) * log1p(z * z * u)
+
+
+@inline
+def psi_exponent(z: Lanes, u: Lanes) -> Lanes:
+    return (1.5 - 0.5 / u) * log1p(z * z * u)
+
+
+@inline
 def tail(z: Lanes, u: Lanes) -> Scaled:
     x = 3.0 / (3.0 + z)
-    return (0.5 - 0.5 / u) * log1p(z * z * u), x * _patch(TAIL, x, u)
+    return tail_exponent(z, u), x * _patch(TAIL, x, u)
 
 
 @inline
 def psi(z: Lanes, u: Lanes) -> Scaled:
     x = 3.0 / (3.0 + z)
-    return (1.5 - 0.5 / u) * log1p(z * z * u), x * x * _patch(PSI, x, u)
+    return psi_exponent(z, u), x * x * _patch(PSI, x, u)
 
 
 @inline

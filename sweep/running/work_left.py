@@ -10,6 +10,8 @@ from storage.index import Index
 from sweep.grid.expand import Grid, Planned
 from workers.task import Work
 
+_WORTH_COMPILING = 30_000  # macro-replications of all cells, for the rules' fast forms
+
 
 def by_trajectory(grid: Grid) -> list[list[Planned]]:
     groups: dict[tuple[Any, ...], list[Planned]] = defaultdict(list)
@@ -19,7 +21,11 @@ def by_trajectory(grid: Grid) -> list[list[Planned]]:
 
 
 def missing_work(grid: Grid, index: Index, seed: int) -> list[Work]:
-    return [work for group in by_trajectory(grid) for work in _of_cell(group, index, seed)]
+    work = [each for group in by_trajectory(grid) for each in _of_cell(group, index, seed)]
+    if sum(each.size for each in work) < _WORTH_COMPILING:
+        return work
+    fast = {each.cell: replace(each.cell, fast=True) for each in work}
+    return [replace(each, cell=fast[each.cell]) for each in work]
 
 
 def _of_cell(group: list[Planned], index: Index, seed: int) -> list[Work]:

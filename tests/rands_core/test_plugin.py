@@ -330,7 +330,7 @@ def test_a_text_parameter_reaches_the_rule(first):
         )
         simulation = Simulation(cell)
         simulation.run(0, 1)
-        assert simulation._passes[0]._trial.state.count.tolist() == counts
+        assert simulation._passes[0].trial.state.count.tolist() == counts
         assert bool(simulation.notices()) == (first == PLAIN)
 
 

@@ -8,7 +8,7 @@ from rands_core.registry.catalog import Catalog
 from rands_core.registry.combination import Rules
 
 
-def make_cell(stopping, seed=0, sources=(), **given):
+def make_cell(stopping, seed=0, sources=(), fast=False, **given):
     """`stopping` maps each rule to its thresholds; the rest are a grid's keys, one value each."""
     catalog, curves = Catalog(sources), []
     given = {"goal": "best", "pbs_delta": given.get("delta_star", 0.0), **given}
@@ -18,7 +18,7 @@ def make_cell(stopping, seed=0, sources=(), **given):
         known = rules.parameters
         parsed = {key: known[key].kind.parse(key, v) for key, v in given.items() if key in known}
         curves.append(make_curve(rules, rules.complete(parsed), seed, thresholds))
-    return Cell(tuple(curves), seed, sources)
+    return Cell(tuple(curves), seed, sources, fast)
 
 
 def simulate(macroreps, stopping, **given):

@@ -24,7 +24,7 @@ def test_against_a_plain_version(seeding, batch):
         while (left := budget - spent - n.sum()) >= batch:
             n[np.argsort(-means[range(k), n - 1])[:batch]] += 1
         (row,) = simulation.run(macrorep, macrorep + 1)
-        counts = simulation._passes[0]._trial.state.count
+        counts = simulation._passes[0].trial.state.count
         assert row["n"] == budget and abs(counts - spent // k - n).sum() == left
         assert row["loss"] == means[range(k), counts - spent // k - 1].argmax() / 32
 

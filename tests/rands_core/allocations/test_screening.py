@@ -16,7 +16,7 @@ def final_states(macroreps, name, threshold, **given):
     simulation = Simulation(make_cell({name: [threshold]}, allocation=name, **given))
     for macrorep in range(macroreps):
         simulation.run(macrorep, macrorep + 1)
-        yield simulation._passes[0]._trial.state
+        yield simulation._passes[0].trial.state
 
 
 def outputs(state, macrorep, count):

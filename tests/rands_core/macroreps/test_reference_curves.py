@@ -22,7 +22,7 @@ with open(Path(__file__).parents[2] / "data/reference_curves.csv") as file:
 def deviations(settings, stopping):
     rows = sorted(CURVES[settings, stopping], key=lambda row: float(row["threshold"]))
     theirs = {key: np.array([float(row[key]) for row in rows]) for key in list(rows[0])[12:]}
-    ours = simulate(MACROREPS, {stopping: theirs["threshold"]}, **dict(settings))
+    ours = simulate(MACROREPS, {stopping: theirs["threshold"]}, fast=True, **dict(settings))
     assert not ours["censored"].any()
     found = {
         key: proportion_z(ours[key], theirs[key], MACROREPS, theirs["macroreps"])

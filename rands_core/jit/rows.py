@@ -1,0 +1,129 @@
+"""Wider lanes. An array is seen as rows, each with a lane for every macro-replication of a pack.
+
+Long formulas go through `WIDE` lanes at a time: one register where the CPU has AVX-512, and two or
+four elsewhere, with the same results. All but `new_rows` is for compiled code only.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+from rands_core.jit.compile import inline
+from rands_core.jit.lanes import WIDTH, Lanes, VectorType, loader, shuffle, spread, store
+
+WIDE = 8
+ROW = 16
+_mask = VectorType(ROW, mask=True)
+_LONG = ir.IntType(64)
+
+wide, _load_row, _load_fours = loader(WIDE), loader(ROW), loader(WIDTH * WIDE)
+
+
+def new_rows(count: int, kind: Any = np.float64) -> NDArray[Any]:
+    """Zeros that start at a cache line."""
+    room = np.zeros((count + 1) * ROW, kind)
+    first = -room.ctypes.data % 64 // room.itemsize
+    return room[first : first + count * ROW]
+
+
+@inline
+def row(array: Any, index: int) -> Lanes:
+    return _load_row(array, index * ROW)
+
+
+@inline
+def put(array: Any, index: int, vector: Lanes) -> None:
+    store(array, index * ROW, vector)
+
+
+@intrinsic
+def every(_: Any, value: Any) -> Any:
+    """A row of one value."""
+    signature = VectorType(ROW)(types.float64)
+    return signature, lambda _c, builder, _s, values: spread(builder, values[0], ROW)
+
+
+@intrinsic
+def indices_at(_: Any, array: Any, start: Any) -> Any:
+    """array[start : start + WIDE] as a tuple, for `gather` and `scatter`."""
+
+    def codegen(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        first = builder.gep(context.make_array(array)(context, builder, values[0]).data, values[1:])
+        found = [builder.load(builder.gep(first, [_LONG(i)])) for i in range(WIDE)]
+        return cgutils.pack_array(builder, found)
+
+    return types.UniTuple(types.int64, WIDE)(array, types.int64), codegen
+
+
+@inline
+def lanes_of(at: tuple[int, ...]) -> tuple[int, ...]:
+    """The lanes in which some places of an array of rows lie."""
+    a, b, c, d, e, f, g, h = at
+    last = ROW - 1
+    return a & last, b & last, c & last, d & last, e & last, f & last, g & last, h & last
+
+
+@intrinsic
+def store_whole(_: Any, array: Any, start: Any, vector: Any) -> Any:
+    """`store` into an array of int32."""
+
+    def codegen(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        data = context.make_array(array)(context, builder, values[0]).data
+        kind = ir.VectorType(ir.IntType(32), vector.width)
+        at = builder.bitcast(builder.gep(data, [values[1]]), kind.as_pointer())
+        builder.store(builder.fptosi(values[2], kind), at, align=4)
+        return context.get_dummy_value()
+
+    return types.none(array, types.int64, vector), codegen
+
+
+@intrinsic
+def _columns(_: Any, fours: Any) -> Any:
+    def codegen(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        picks = (list(range(i, fours.width, WIDTH)) for i in range(WIDTH))
+        columns = [shuffle(builder, values[0], values[0], each) for each in picks]
+        return context.make_tuple(builder, signature.return_type, columns)
+
+    return types.UniTuple(VectorType(WIDE), WIDTH)(fours), codegen
+
+
+@inline
+def columns(array: Any, start: int) -> tuple[Lanes, ...]:
+    """Of the array as a table of four columns, `WIDE` lines from line `start`."""
+    return _columns(_load_fours(array, WIDTH * start))
+
+
+@intrinsic
+def bits(_: Any, mask: Any) -> Any:
+    """A row's mask as an integer, with bit i for lane i."""
+
+    def codegen(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return builder.zext(builder.bitcast(values[0], ir.IntType(ROW)), _LONG)
+
+    return types.int64(_mask), codegen
+
+
+@intrinsic
+def mask_of(_: Any, number: Any) -> Any:
+    """The reverse of `bits`."""
+
+    def codegen(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return builder.bitcast(builder.trunc(values[0], ir.IntType(ROW)), _mask.machine)
+
+    return _mask(types.int64), codegen
+
+
+@intrinsic
+def first_lane(_: Any, number: Any) -> Any:
+    """The lowest bit that is set. `number &= number - 1` clears it."""
+    signature = types.int64(types.int64)
+    return signature, lambda _c, builder, _s, values: builder.cttz(values[0], cgutils.true_bit)
+
+
+@intrinsic
+def lane_count(_: Any, number: Any) -> Any:
+    return types.int64(types.int64), lambda _c, builder, _s, values: builder.ctpop(values[0])
