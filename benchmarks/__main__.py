@@ -1,12 +1,14 @@
 import argparse
 import sys
 
-from benchmarks import flow_line, kernels, large_k, selection, sweeps
+from benchmarks import driver_limit, flow_line, kernels, large_k, selection, sweeps
 
 PARTS = {
     part.__name__: part
     for part in (
-        *(kernels.compare, kernels.scaling, sweeps.startup, sweeps.parallel, sweeps.portable),
+        *(kernels.compare, kernels.scaling, sweeps.startup, sweeps.portable),
+        *(sweeps.parallel, sweeps.speedup),
+        driver_limit.driver,
         *(selection.workers, selection.checkpoint),
         *(flow_line.replication, flow_line.knockout, flow_line.million, large_k.overhead),
     )

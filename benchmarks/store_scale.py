@@ -61,24 +61,30 @@ def group_sizes(start: int, stop: int) -> np.ndarray:
     return np.bincount([group_of(r) for r in range(start, stop)], minlength=GROUPS)
 
 
+def made_up_sums(generator: np.random.Generator, curves: int, start: int, stop: int) -> np.ndarray:
+    steps, size = np.arange(1, POINTS + 1), stop - start
+    sums = np.zeros(shape := (curves, POINTS), TALLY)
+    sums["n"] = sums["cost"] = generator.poisson(100 * steps * size, shape)
+    sums["n_squared"] = np.round(1.5 * sums["cost"] ** 2 / size)
+    sums["incorrect"] = sums["bad"] = generator.poisson(0.3 * 0.75**steps * size, shape)
+    for name in ("loss", "loss_squared"):
+        sums[name] = sums["incorrect"] * generator.uniform(0.2, 0.3, shape)
+        sums[f"{name}_residual"] = sums[name] * generator.normal(0, 1e-16, shape)
+    sums["incorrect_cv_squared"] = sums["loss_cv_squared"] = np.nan
+    sizes, groups = group_sizes(start, stop), sums["groups"]
+    groups[..., SIZE] = sizes
+    groups[..., N] = generator.multinomial(sums["n"], sizes / size)
+    wrong = generator.multinomial(sums["incorrect"], sizes / size)
+    groups[..., BAD] = groups[..., INCORRECT] = wrong
+    groups[..., LOSS] = wrong / 4
+    return sums
+
+
 def made_up_records(grid: Grid) -> Iterator[shard.Record]:
-    generator, steps = np.random.default_rng(0), np.arange(1, POINTS + 1)
+    generator = np.random.default_rng(0)
     for (start, stop), first in itertools.product(BLOCKS, range(0, len(grid.planned), 1000)):
-        curves, size = [each.curve for each in grid.planned[first : first + 1000]], stop - start
-        sums = np.zeros(shape := (len(curves), POINTS), TALLY)
-        sums["n"] = sums["cost"] = generator.poisson(100 * steps * size, shape)
-        sums["n_squared"] = np.round(1.5 * sums["cost"] ** 2 / size)
-        sums["incorrect"] = sums["bad"] = generator.poisson(0.3 * 0.75**steps * size, shape)
-        for name in ("loss", "loss_squared"):
-            sums[name] = sums["incorrect"] * generator.uniform(0.2, 0.3, shape)
-            sums[f"{name}_residual"] = sums[name] * generator.normal(0, 1e-16, shape)
-        sums["incorrect_cv_squared"] = sums["loss_cv_squared"] = np.nan
-        sizes, groups = group_sizes(start, stop), sums["groups"]
-        groups[..., SIZE] = sizes
-        groups[..., N] = generator.multinomial(sums["n"], sizes / size)
-        wrong = generator.multinomial(sums["incorrect"], sizes / size)
-        groups[..., BAD] = groups[..., INCORRECT] = wrong
-        groups[..., LOSS] = wrong / 4
+        curves = [each.curve for each in grid.planned[first : first + 1000]]
+        sums = made_up_sums(generator, len(curves), start, stop)
         for curve, row in zip(curves, sums, strict=True):
             where = (curve.id, curve.identity, start, stop)
             yield shard.Record(*where, "node", generator.random(), "code", curve.thresholds, row)

@@ -14,6 +14,7 @@ import pyarrow.parquet as pq
 from sweep.text.terminal import show_table
 
 ROOT = Path(__file__).parents[1]
+_TRIAL = 500  # macro-replications, from which `parallel` sizes its run
 
 
 def _sweep(*words: str, **variables: str) -> tuple[float, str]:
@@ -64,7 +65,26 @@ def startup() -> bool:
     return True
 
 
-def parallel(macroreps: int = 10_000) -> bool:
+def parallel() -> bool:
+    """five minutes of +grid=rpi1 on two CPUs: the share of their time outside the kernels"""
+    seconds, cpus = float(os.environ.get("SECONDS_TO_RUN", 300)), 2
+    with tempfile.TemporaryDirectory() as folder:
+
+        def run(macroreps: int) -> tuple[float, float]:
+            out = f"{folder}/{macroreps}"
+            keys = (f"grid.macroreps={macroreps}", f"cluster.cpus={cpus}", f"out={out}")
+            return _sweep("+grid=rpi1", *keys)[0], _kernel_seconds(out)
+
+        cost = run(_TRIAL)[1] / _TRIAL  # which compiles, too
+        macroreps = max(round(seconds * cpus / cost / 1000), 1) * 1000
+        wall, kernels = run(macroreps)
+    row = (cpus, f"{wall:.0f}", f"{kernels:.0f}", f"{1 - kernels / cpus / wall:.1%}")
+    header = ("CPUs", "seconds", "CPU seconds in kernels", "all else")
+    show_table(f"+grid=rpi1 grid.macroreps={macroreps}", header, [row])
+    return True
+
+
+def speedup(macroreps: int = 10_000) -> bool:
     """a tenth of +grid=rpi1 on two CPUs and on one, and the pilot's estimate of it"""
     grid, rows, walls = ("+grid=rpi1", f"grid.macroreps={macroreps}"), [], []
     with tempfile.TemporaryDirectory() as folder:

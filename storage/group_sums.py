@@ -3,6 +3,7 @@
 docs/reference/storage.md has the format.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -15,23 +16,57 @@ from numpy.typing import NDArray
 GROUPS = 20
 QUANTITIES = ("n", "bad", "incorrect", "loss")  # in a group's sums, after its size
 COLUMNS = {"group_size": pa.int64(), "group_unit": pa.float64(), "group_steps": pa.int64()}
+_SUMS_AT_ONCE = 8000  # of each quantity, so that the working arrays stay in the cache
+_GLIMPSE = 8
 
 
-def pack(blocks: Sequence[NDArray]) -> list[pa.Array]:
-    """The columns for some blocks, each of the shape (thresholds, groups, 1 + quantities)."""
-    sizes = np.array([block[0, :, 0] for block in blocks], np.int64)
-    units, steps = np.empty((len(blocks), len(QUANTITIES))), [np.empty(0)] * len(blocks)
-    for rows, used in _alike([len(block) for block in blocks], sizes):
-        sums = np.stack([blocks[row] for row in rows])[:, :, used, 1:].transpose(0, 3, 1, 2)
-        sums = np.nan_to_num(sums, posinf=0.0)
-        bits = 53 - np.frexp(np.abs(sums).max(axis=(2, 3), keepdims=True))[1]
-        whole = np.rint(np.ldexp(sums, bits)).astype(np.int64)
-        divisor = np.maximum(np.gcd.reduce(whole, axis=(2, 3), keepdims=True), 1)
-        units[rows] = np.ldexp(divisor.astype(float), -bits)[:, :, 0, 0]
-        step = np.diff(np.diff(whole // divisor, axis=2, prepend=0), axis=3, prepend=0)
-        for row, each in zip(rows, (step << 1) ^ (step >> 63), strict=True):
-            steps[row] = each.ravel()
+def pack(groups: NDArray, offsets: NDArray) -> list[pa.Array]:
+    """The columns for some blocks. Block b is `groups[offsets[b] : offsets[b + 1]]`, of the shape
+    (thresholds, groups, 1 + quantities)."""
+    firsts, lengths = offsets[:-1], np.diff(offsets)
+    sizes = groups[firsts, :, 0].astype(np.int64)
+    units, steps = np.empty((len(firsts), len(QUANTITIES))), [np.empty(0)] * len(firsts)
+    for alike, used in _alike(lengths.tolist(), sizes):
+        length = lengths[alike[0]]
+        pieces = math.ceil(len(alike) * length * len(used) / _SUMS_AT_ONCE)
+        for rows in np.array_split(alike, min(pieces, len(alike)) or 1):
+            places = firsts[rows, None] + np.arange(length)
+            sums = np.empty((len(rows), len(QUANTITIES), length, len(used)))
+            for at, into in runs(used):
+                sums[..., at] = groups[places, into, 1:].transpose(0, 3, 1, 2)
+            units[rows], coded = _code(sums)
+            for row, each in zip(rows.tolist(), coded.reshape(len(rows), -1), strict=True):
+                steps[row] = each
     return [_lists(column) for column in (sizes, units, steps)]
+
+
+def _code(sums: NDArray) -> tuple[NDArray, NDArray]:
+    """The units and steps of sums of the shape (blocks, quantities, thresholds, groups used)."""
+    flat = sums.reshape(*sums.shape[:2], -1)
+    if not np.isfinite(flat).all():
+        flat = np.nan_to_num(flat, posinf=0.0)
+    bits = 53 - np.frexp(np.abs(flat).max(axis=2, keepdims=True))[1]
+    whole = np.rint(np.ldexp(flat, bits)).astype(np.int64)
+    # Once the powers of two are out, nearly every divisor is 1, and a few values show that.
+    ones = np.bitwise_or.reduce(whole, axis=2, keepdims=True)
+    twos = np.maximum(np.frexp(ones & -ones)[1] - 1, 0).astype(np.int64)
+    whole >>= twos
+    odd = np.gcd.reduce(whole[:, :, :_GLIMPSE], axis=2)
+    unsure = (odd != 1) & (ones[:, :, 0] != 0)
+    odd[unsure] = np.gcd.reduce(whole[unsure], axis=1)
+    whole[odd > 1] //= odd[odd > 1][:, None]
+    units = np.ldexp(np.maximum(odd, 1).astype(float), (twos - bits)[:, :, 0])
+    step = np.diff(np.diff(whole.reshape(sums.shape), axis=2, prepend=0), axis=3, prepend=0)
+    return units, (step << 1) ^ (step >> 63)
+
+
+def runs(used: NDArray) -> list[tuple[slice, slice]]:
+    """Each stretch of consecutive groups: its places in `used`, and the groups themselves.
+
+    Slices copy much faster than a list of indices.
+    """
+    ends = [0, *(np.flatnonzero(np.diff(used) > 1) + 1), len(used)]
+    return [(slice(a, b), slice(used[a], used[b - 1] + 1)) for a, b in pairwise(ends)]
 
 
 def unpack(table: pa.Table, rows: NDArray) -> Iterator[tuple[NDArray, NDArray, NDArray]]:

@@ -86,10 +86,8 @@ def _add_shard(
         for chosen in _rounds(target[mine]):
             at = mine[chosen]
             found = sums[np.searchsorted(places, owner[at]), positions[at]]
-            for run in np.split(np.arange(len(used)), np.flatnonzero(np.diff(used) > 1) + 1):
-                # Slices are much quicker than a second index. The sums are exact in any order.
-                into = slice(used[run[0]], used[run[-1]] + 1)
-                groups[target[at], into] += found[:, run[0] : run[-1] + 1]
+            for some, into in group_sums.runs(used):
+                groups[target[at], into] += found[:, some]  # exact, so in any order
 
 
 def _rounds(target: NDArray) -> list[NDArray]:

@@ -2,8 +2,8 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -41,8 +41,7 @@ SCHEMA = pa.schema(
 )
 
 
-@dataclass(frozen=True)
-class Record:
+class Record(NamedTuple):
     """One curve's sums over macro-replications start, ..., stop - 1."""
 
     curve: str
@@ -58,14 +57,16 @@ class Record:
 
 def to_table(records: Sequence[Record]) -> pa.Table:
     offsets = pa.array(np.cumsum([0] + [len(r.threshold) for r in records]), pa.int32())
-    sums = np.concatenate([r.sums for r in records])
-    flat = [np.concatenate([r.threshold for r in records])]
+    kind = records[0].sums.dtype
+    raw = np.dtype((np.void, kind.itemsize))  # else NumPy compares and copies field by field
+    sums = np.concatenate([r.sums.view(raw) for r in records]).view(kind)
+    flat = [np.fromiter(chain.from_iterable(r.threshold for r in records), float, len(sums))]
     flat += [sums[name] for name in (*SUMS, *SQUARES_CV)]
     columns = [
         pa.array([getattr(r, name) for r in records], kind) for name, kind in _SINGLE.items()
     ]
     columns += [pa.ListArray.from_arrays(offsets, pa.array(values)) for values in flat]
-    columns += group_sums.pack([r.sums["groups"] for r in records])
+    columns += group_sums.pack(sums["groups"], offsets.to_numpy())
     return pa.Table.from_arrays(columns, schema=SCHEMA)
 
 

@@ -1,8 +1,8 @@
 """Writing finished work to the store within seconds, whatever the driver is busy with."""
 
-import queue
 import threading
-from collections.abc import Iterable
+from collections import deque
+from collections.abc import Sequence
 from typing import Self
 
 import pyarrow as pa
@@ -15,6 +15,9 @@ FLUSH_SECONDS = 1.5
 # Reading many tiny files is slow, so a run rewrites its own small shards as one.
 COMPACT_SHARDS = 100
 COMPACT_BYTES = 16 * 2**20
+# Sums, as they arrive, that make a shard large enough to be written at once and left alone.
+LOT_BYTES = 16 * 2**20
+MOST_LOTS = 8  # beyond this `add` waits, or a large cluster would fill the memory
 
 
 class Writer:
@@ -22,9 +25,12 @@ class Writer:
 
     def __init__(self, folder: Folder) -> None:
         self._folder, self._outbox = folder, Outbox(folder)
-        self._records: queue.SimpleQueue[shard.Record] = queue.SimpleQueue()
+        self._changed = threading.Condition()
+        self._lots: deque[list[shard.Record]] = deque()  # full ones
+        self._records: list[shard.Record] = []
+        self._bytes = 0
         self._small: dict[str, pa.Table] = {}
-        self._closing = threading.Event()
+        self._closing = False
         self._error: Exception | None = None
         self._thread = threading.Thread(target=self._run)
 
@@ -33,7 +39,9 @@ class Writer:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._closing.set()
+        with self._changed:
+            self._closing = True
+            self._changed.notify_all()
         self._thread.join()
         if self._error:
             self._take_records()
@@ -44,9 +52,16 @@ class Writer:
         """After the context: wait until all is in the store."""
         self._outbox.empty()
 
-    def add(self, records: Iterable[shard.Record]) -> None:
-        for record in records:
-            self._records.put(record)
+    def add(self, records: Sequence[shard.Record]) -> None:
+        with self._changed:
+            self._records += records
+            self._bytes += sum(record.sums.nbytes for record in records)
+            if self._bytes >= LOT_BYTES:
+                self._lots.append(self._records)
+                self._records, self._bytes = [], 0
+                self._changed.notify_all()
+            while len(self._lots) > MOST_LOTS and self._thread.is_alive():
+                self._changed.wait(0.1)
 
     def check(self) -> None:
         """Raise what stopped the writing, if anything has."""
@@ -55,9 +70,12 @@ class Writer:
 
     def _run(self) -> None:
         try:
-            while not self._closing.wait(FLUSH_SECONDS):
+            closing = False
+            while not closing:
+                with self._changed:
+                    self._changed.wait_for(lambda: self._closing or self._lots, FLUSH_SECONDS)
+                    closing = self._closing
                 self.flush()
-            self.flush()
         except Exception as error:
             self._error = error
 
@@ -75,8 +93,18 @@ class Writer:
             self._small.clear()
 
     def _take_records(self) -> None:
-        if records := [self._records.get() for _ in range(self._records.qsize())]:
-            table = shard.to_table(records)
+        """The full lots; and the rest too, if there is none or the run is ending."""
+        with self._changed:
+            lots, rest = len(self._lots), []
+            if not lots or self._closing:
+                rest, self._records, self._bytes = self._records, [], 0
+        for _ in range(lots):
+            self._put(shard.to_table(self._lots[0]))
+            with self._changed:
+                self._lots.popleft()
+                self._changed.notify_all()
+        if rest:
+            table = shard.to_table(rest)
             self._small[self._put(table)] = table
 
     def _put(self, table: pa.Table) -> str:

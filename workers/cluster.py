@@ -134,7 +134,7 @@ class Connection:
     """
 
     def __init__(self, address: str | None, cpus: int | None, private: bool) -> None:
-        self.users, self.can_grow, self._private = 0, False, private
+        self.users, self.can_grow, self.is_own, self._private = 0, False, False, private
         self._ray: Future[Any] = Future()
         self._released = threading.Event()
         self._thread = threading.Thread(target=self._hold, args=(address, cpus), daemon=True)
@@ -161,7 +161,8 @@ class Connection:
 
     def _open(self, address: str | None, cpus: int | None, undo: contextlib.ExitStack) -> Any:
         address = address or ("auto" if _JOB in os.environ else "local")
-        ray = _start(cpus, self._private, undo) if address == "local" else _join(address)
+        self.is_own = address == "local"
+        ray = _start(cpus, self._private, undo) if self.is_own else _join(address)
         undo.callback(_shut_down, ray)
         return ray
 

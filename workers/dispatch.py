@@ -23,7 +23,7 @@ from workers.task import Block, Outcome, Work
 TASK_SECONDS = 2.0
 SHORTEST_SECONDS = 0.2
 TASKS_PER_SECOND = 200  # what one driver takes in with ease; more slots than that get longer tasks
-SURVEY_SECONDS = 0.5
+SURVEY_SECONDS, FIXED_SURVEY_SECONDS = 0.5, 5.0
 MAX_CRASHES = 3
 HEAD_SECONDS = 5.0
 _SILENT_HEAD = (
@@ -43,7 +43,8 @@ class Listener(Protocol):
 class Dispatcher:
     """`wait`: seconds to go on without a usable node. `timeout`: seconds without any result.
 
-    `cpus`: the most to use. `demand`: for asking a cluster to grow.
+    `cpus`: the most to use. `demand`: for asking a cluster to grow. `fixed`: the nodes will not
+    change, so Ray is seldom asked about them.
     """
 
     def __init__(
@@ -56,10 +57,12 @@ class Dispatcher:
         timeout: float,
         cpus: int | None = None,
         demand: Demand | None = None,
+        fixed: bool = False,
     ) -> None:
         self._ray, self._listener, self._wait, self._timeout = ray, listener, wait, timeout
         self._own_node = ray.get_runtime_context().get_node_id()
         self._cap, self._demand = cpus or sys.maxsize, demand
+        self._survey_seconds = FIXED_SURVEY_SECONDS if fixed else SURVEY_SECONDS
         self._backlog, self._roster, self._flight = Backlog(work), Roster(), Flight(ray)
         self._began = self._had_node = self._had_result = time.monotonic()
         self._finished = self._failed = 0  # tasks
@@ -82,7 +85,7 @@ class Dispatcher:
             if time.monotonic() >= next_survey:
                 self._survey()
                 self._check_progress()
-                next_survey = time.monotonic() + SURVEY_SECONDS
+                next_survey = time.monotonic() + min(self._survey_seconds, self._timeout)
             self._feed()
             for job, node, result in self._flight.arrivals(timeout=0.2):
                 self._collect(job, node, result)
@@ -149,7 +152,8 @@ class Dispatcher:
         """One task in flight for each slot; shorter ones near the end, so that all end together."""
         slots = self._slots()
         longest = max(TASK_SECONDS, slots / TASKS_PER_SECOND)
-        seconds = min(longest, max(self._backlog.seconds_left() / (3 * slots), SHORTEST_SECONDS))
+        shortest = max(SHORTEST_SECONDS, slots / TASKS_PER_SECOND / 2)
+        seconds = min(longest, max(self._backlog.seconds_left() / (3 * slots), shortest))
         for node in sorted(self._roster.usable, key=lambda node: node.doubtful):
             for _ in range(min(node.free, self._cap - len(self._flight))):
                 if batch := self._backlog.take(seconds):

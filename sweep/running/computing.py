@@ -48,6 +48,7 @@ def compute(folder: Folder, work: list[Work], done: int, total: int, where: Clus
             timeout=where.timeout,
             cpus=where.cpus,
             demand=Demand(ray) if connection.can_grow else None,
+            fixed=connection.is_own,
         )
         with on_signals(recorder.interrupt):
             dispatcher.run()

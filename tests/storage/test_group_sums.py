@@ -20,7 +20,8 @@ def test_sums_of_any_scale_come_back_exactly(shapes, bits):
         block[:, sorted(used)] = 3 * whole * 2.0**power
         block[:, sorted(used), 0] = rng.integers(1, 100, len(used))
         blocks.append(block)
-    table = pa.table(dict(zip(group_sums.COLUMNS, group_sums.pack(blocks), strict=True)))
+    columns = group_sums.pack(np.concatenate(blocks), np.cumsum([0, *map(len, blocks)]))
+    table = pa.table(dict(zip(group_sums.COLUMNS, columns, strict=True)))
     rows, back = np.arange(len(blocks))[::-1], [np.zeros_like(block) for block in blocks]
     for places, used, sums in group_sums.unpack(table, rows):
         for row, each in zip(rows[places], sums, strict=True):

@@ -3,10 +3,12 @@ import subprocess
 import sys
 import time
 
+import pytest
 from stores import record, totals
 from sweeps import ROOT, wait_for
 
-from storage import writer
+from storage import shard, writer
+from storage.errors import StoreError
 from storage.folder import Folder
 from storage.index import scan
 from storage.lock import exclusive
@@ -66,3 +68,35 @@ def test_a_kill_at_any_moment_keeps_all_that_was_published(environment, tmp_path
         count = merged["macroreps"][0]
         assert count in (published, published + 1)
         assert merged["n"][0] == sum(range(count))
+
+
+def test_a_flood_waits_for_the_disk_and_is_stored_once_in_bounded_shards(folder, monkeypatch):
+    monkeypatch.setattr(writer, "LOT_BYTES", 5 * record(0, 1).sums.nbytes)
+    added, written, ahead, write = [0], [0], [], folder.write
+
+    def slowly(name, data, **options):
+        time.sleep(0.002)
+        written[0] += len(shard.from_parquet(data))
+        ahead.append(added[0] - written[0])
+        write(name, data, **options)
+
+    monkeypatch.setattr(folder, "write", slowly)
+    with writer.Writer(folder) as output:
+        for r in range(403):
+            output.add([record(r, r + 1)])
+            added[0] += 1
+    assert max(ahead) <= 2 * 5 * (writer.MOST_LOTS + 1)
+    assert written[0] == 403
+    assert len(folder.files("shards")) >= 81
+    assert totals(folder, 403)["n"].tolist() == [81_003, 162_006]
+
+
+def test_a_flood_does_not_wait_for_a_writer_that_has_failed(folder, monkeypatch):
+    def full(*_, **__):
+        raise StoreError("the disk is full")
+
+    monkeypatch.setattr(writer, "LOT_BYTES", 1)
+    monkeypatch.setattr(folder, "write", full)
+    with pytest.raises(StoreError, match="full"), writer.Writer(folder) as output:
+        for r in range(100):
+            output.add([record(r, r + 1)])
