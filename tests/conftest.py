@@ -101,6 +101,22 @@ def store(undisturbed, tmp_path):
 
 
 @pytest.fixture(scope="session")
+def shared_s3():
+    from faulty_s3 import Server
+
+    server = Server()
+    yield server
+    server.close()
+
+
+@pytest.fixture
+def s3_server(shared_s3):
+    """S3 on loopback, with a bucket named `bucket`. It is sound until a test says otherwise."""
+    shared_s3.fault = shared_s3.prefix = None
+    return shared_s3
+
+
+@pytest.fixture(scope="session")
 def shared_cluster(environment):
     cluster = Cluster(environment)
     yield cluster

@@ -3,7 +3,7 @@
 import threading
 
 import pytest
-from faulty_s3 import BROKEN, DENIED, Server, uri
+from faulty_s3 import BROKEN, DENIED, uri
 from stores import record, totals
 
 from storage import s3, writer
@@ -13,19 +13,11 @@ from storage.lock import exclusive
 from storage.outbox import Outbox
 
 
-@pytest.fixture(scope="module")
-def shared_server():
-    server = Server()
-    yield server
-    server.close()
-
-
 @pytest.fixture
-def server(shared_server, monkeypatch, tmp_path):
+def server(s3_server, monkeypatch, tmp_path):
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path))
     monkeypatch.setattr(s3, "PAUSE_SECONDS", 0.05)
-    shared_server.fault = shared_server.prefix = None
-    return shared_server
+    return s3_server
 
 
 @pytest.fixture

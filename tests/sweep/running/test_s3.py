@@ -5,25 +5,18 @@ import socket
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from faulty_s3 import KEY, REGION, SECRET, Server, uri
+from faulty_s3 import KEY, REGION, SECRET, uri
 from sweeps import GATED, assert_same_curves
 
 
-@pytest.fixture(scope="module")
-def server():
-    server = Server()
-    yield server
-    server.close()
+@pytest.fixture
+def port(s3_server):
+    return s3_server.port
 
 
 @pytest.fixture
-def port(server):
-    return server.port
-
-
-@pytest.fixture
-def client(server):
-    return server.client
+def client(s3_server):
+    return s3_server.client
 
 
 def keys(client, prefix):
