@@ -24,6 +24,7 @@ from rands_core.jit.lanes import WIDTH, fma, four, gather, lane, lanes, larger, 
 from rands_core.numerics.elementary import exp
 
 PROBABILITY, OPPORTUNITY_COST, LL_WEIGHT, ZERO_ONE_WEIGHT = range(4)
+_LONG = 8 * WIDTH  # comparisons, from which a table's total is added up in lanes
 
 
 @inline
@@ -142,12 +143,30 @@ def _fill_gains(state: State, table: Table, measure: Any, stale: int) -> None:
 
 
 @inline
+def _sum_in_order(table: Table, start: int, end: int) -> float:
+    total = 0.0
+    for p in range(start, end):
+        total += table.value[p]
+    return total
+
+
+@kernel
+def _sum_in_lanes(table: Table, end: int) -> float:
+    """In order, each addition would wait for the last. This differs from that by rounding."""
+    a = b = lanes(0.0, 0.0, 0.0, 0.0)
+    whole = end & -(2 * WIDTH)
+    for at in range(0, whole, 2 * WIDTH):
+        a, b = a + load(table.value, at), b + load(table.value, at + WIDTH)
+    a = a + b
+    return lane(a, 0) + lane(a, 1) + lane(a, 2) + lane(a, 3) + _sum_in_order(table, whole, end)
+
+
+@inline
 def _refresh(state: State, table: Table, measure: Any, fill: Any) -> None:
     while table.stage != state.stage:
         fill(state, table, measure, _list_stale(state, table))
-        total = 0.0
-        for p in range(state.pairs.size):
-            total += table.value[p]
+        size = state.pairs.size
+        total = _sum_in_order(table, 0, size) if size < _LONG else _sum_in_lanes(table, size)
         table.total, table.stage = total, state.stage
         if not 1e-150 < total < 1e150:
             top = -np.inf
@@ -189,16 +208,22 @@ def slepian_complement(state: State, table: Table) -> float:
 
 
 @inline
-def total_opportunity_cost(state: State, approximation: int) -> float:
+def bonferroni_sum(state: State, table: Table) -> float:
+    size = state.pairs.size
+    return (table.total if size < _LONG else _sum_in_order(table, 0, size)) * table.unit
+
+
+@inline
+def opportunity_costs(state: State, approximation: int) -> Table:
     table = table_of(state, OPPORTUNITY_COST, 0.0, 0.0, approximation)
     update_values(state, table, opportunity_cost)
-    return table.total * table.unit
+    return table
 
 
 @kernel
 def expected_loss(state: State) -> float:
     """EOC_Bonf: Bonferroni's bound on the posterior expected opportunity cost of stopping now."""
-    return total_opportunity_cost(state, WELCH)
+    return bonferroni_sum(state, opportunity_costs(state, WELCH))
 
 
 @kernel

@@ -22,7 +22,7 @@ class Table(Struct):
     gain_lower = field(np.float64, "size")
     exponent = field(np.float64, "size")
     computed_for = field(np.int64, "size")  # the `Pairs.token` that each value belongs to
-    total = field(np.float64)
+    total = field(np.float64)  # added up in no set order
     shift = field(np.float64)
     unit = field(np.float64)  # e^shift
     stage = field(np.int64)
@@ -127,6 +127,7 @@ class Work(Struct):
 
     k = field(np.int64)
     running = field(np.int64)  # the slot of the rule being consulted
+    bar = field(np.float64)  # a measure above it stops nothing, so any other above it will do
     slots = field(np.int64)
     memories = field(Memory, "slots")
     members = field(np.int64, "k")
@@ -163,7 +164,11 @@ def new_parts(k: int, *, any_pairs: bool, tables: int) -> dict[str, Struct]:
             ),
         ),
         "work": Work(
-            k=k, memories=[], **padded(k, "weights"), **padded(k, "members", kind=np.int64)
+            k=k,
+            bar=np.inf,
+            memories=[],
+            **padded(k, "weights"),
+            **padded(k, "members", kind=np.int64),
         ),
     }
 

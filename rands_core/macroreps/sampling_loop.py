@@ -120,7 +120,9 @@ def record_stop(trial: Trial, monitor: Monitor, measure: float) -> None:
 def _watch(trial: Trial, monitor: Monitor) -> None:
     state, measure = trial.state, np.inf
     if monitor.rule.entry:
+        state.work.bar = monitor.thresholds[monitor.passed]
         measure = monitor.sign * consult(state, monitor.rule)
+        state.work.bar = np.inf
         if math.isnan(measure):
             raise ValueError("a stopping rule returned NaN")
     if state.plan.size == 0 or measure <= monitor.sign * monitor.thresholds[monitor.passed]:

@@ -45,6 +45,19 @@ def test_stops_at_first_passage(rule, variant):
     assert checked > 100
 
 
+@pytest.mark.parametrize("rule", RULES[:4])
+def test_a_long_table_stops_at_first_passage(rule):
+    """Far above the threshold, these rules give only a floor for their measure."""
+    given = {"problem": "mdm", "k": 45, "delta": 0.2, "delta_star": 0.1, "allocation": "ll1"}
+    states, _ = trajectory(300, **given)
+    values = np.array([getattr(formulas, rule)(s, 0.1, "welch") for s in states])
+    near = np.unique(np.outer(values, [1 + 1e-6, 1 - 1e-6]))
+    near = near[(near >= values.min()) & (near < 1)]
+    _, tally = trajectory(300, 0, {rule: near}, **given)
+    assert len(near) > 100
+    assert list(tally["n"]) == [states[np.argmax(values <= each)].total for each in near]
+
+
 @pytest.mark.parametrize("allocation", ["equal", "ocba", "ocba_ll", "ll", "ll1", "ttts"])
 def test_a_curve_is_the_same_alone_and_in_company(allocation):
     stopping = {rule: [0.01, 0.1] for rule in RULES} | {"budget": [50, 90]}
