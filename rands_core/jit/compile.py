@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
-from filelock import FileLock
+from filelock import FileLock, Timeout
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 from numba.core.typing.templates import infer_global
@@ -90,15 +90,24 @@ def kernel(function: Function, *calls: Callable[..., Any], by_address: bool = Fa
     return dispatcher
 
 
-def compile_once(dispatcher: Any, signature: Any, *, vectorise: bool = False) -> Any:
+def compile_once(
+    dispatcher: Any, signature: Any, *, vectorise: bool = False, wait: bool = True
+) -> Any:
     """Compile a kernel, or wait for another process on this machine that is doing so.
 
-    Loops over systems are short: vectorising them costs more than it saves.
+    vectorise: loops over systems are short, and vectorising them costs more than it saves.
+    wait: if false, leave it to that process and return None.
     """
     with contextlib.ExitStack() as held:
         if files := getattr(dispatcher._cache, "_cache_file", None):
-            with contextlib.suppress(OSError):  # without locks, each compiles for itself
-                held.enter_context(FileLock(f"{files._index_path}.lock", fallback_to_soft=False))
+            try:
+                held.enter_context(
+                    FileLock(f"{files._index_path}.lock", blocking=wait, fallback_to_soft=False)
+                )
+            except Timeout:
+                return None
+            except OSError:
+                pass  # without locks, each compiles for itself
         theirs, numba.config.LOOP_VECTORIZE = numba.config.LOOP_VECTORIZE, int(vectorise)
         try:
             dispatcher.compile(signature)
