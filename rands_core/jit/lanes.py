@@ -43,7 +43,7 @@ class _Model(models.PrimitiveModel):
         super().__init__(manager, kind, kind.machine)
 
 
-def _pack(builder: Any, values: list[Any]) -> Any:
+def pack(builder: Any, values: list[Any]) -> Any:
     vector = ir.Constant(ir.VectorType(values[0].type, len(values)), ir.Undefined)
     for lane, value in enumerate(values):
         vector = builder.insert_element(vector, value, _INT(lane))
@@ -55,7 +55,7 @@ def shuffle(builder: Any, first: Any, second: Any, picks: list[int]) -> Any:
 
 
 def spread(builder: Any, value: Any, width: int) -> Any:
-    one = _pack(builder, [value])
+    one = pack(builder, [value])
     return shuffle(builder, one, one, [0] * width)
 
 
@@ -133,7 +133,7 @@ _define(operator.invert, ir.IRBuilder.not_, mask=True)
 @intrinsic
 def lanes(_: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
     signature = _lanes(*[types.float64] * WIDTH)
-    return signature, lambda _c, builder, _s, values: _pack(builder, values)
+    return signature, lambda _c, builder, _s, values: pack(builder, values)
 
 
 @register_jitable(forceinline=True)
@@ -194,7 +194,7 @@ def gather(_: Any, array: Any, indices: Any) -> Any:
 
     def codegen(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         found = [builder.load(at) for at in _elements(context, builder, array, *values)]
-        return cgutils.pack_array(builder, found) if result == indices else _pack(builder, found)
+        return cgutils.pack_array(builder, found) if result == indices else pack(builder, found)
 
     return result(array, indices), codegen
 

@@ -13,14 +13,14 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from rands_core.jit.compile import inline
-from rands_core.jit.lanes import WIDTH, Lanes, VectorType, loader, shuffle, spread, store
+from rands_core.jit.lanes import WIDTH, Lanes, VectorType, loader, pack, shuffle, spread, store
 
 WIDE = 8
 ROW = 16
 _mask = VectorType(ROW, mask=True)
 _LONG = ir.IntType(64)
 
-wide, _load_row, _load_fours = loader(WIDE), loader(ROW), loader(WIDTH * WIDE)
+wide, _load_row = loader(WIDE), loader(ROW)
 
 
 def new_rows(count: int, kind: Any = np.float64) -> NDArray[Any]:
@@ -59,12 +59,27 @@ def indices_at(_: Any, array: Any, start: Any) -> Any:
     return types.UniTuple(types.int64, WIDE)(array, types.int64), codegen
 
 
-@inline
-def lanes_of(at: tuple[int, ...]) -> tuple[int, ...]:
-    """The lanes in which some places of an array of rows lie."""
-    a, b, c, d, e, f, g, h = at
-    last = ROW - 1
-    return a & last, b & last, c & last, d & last, e & last, f & last, g & last, h & last
+@intrinsic
+def by_lane(_: Any, vector: Any, places: Any, start: Any) -> Any:
+    """From a row, the lanes in which places[start : start + WIDE] lie."""
+
+    def codegen(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        whole = ir.VectorType(_LONG, WIDE)
+        first = builder.gep(
+            context.make_array(places)(context, builder, values[1]).data, values[2:]
+        )
+        at = builder.load(builder.bitcast(first, whole.as_pointer()), align=8)
+        part, within = builder.and_(at, whole(ROW - WIDE)), builder.and_(at, whole(WIDE - 1))
+        indices = [builder.extract_element(within, _LONG(i)) for i in range(WIDE)]
+        found = None
+        for offset in range(0, ROW, WIDE):  # LLVM knows this for a shuffle, one register at a time
+            source = shuffle(builder, values[0], values[0], list(range(offset, offset + WIDE)))
+            picked = pack(builder, [builder.extract_element(source, i) for i in indices])
+            here = builder.icmp_unsigned("==", part, whole(offset))
+            found = picked if found is None else builder.select(here, picked, found)
+        return found
+
+    return VectorType(WIDE)(vector, places, types.int64), codegen
 
 
 @intrinsic
@@ -82,19 +97,19 @@ def store_whole(_: Any, array: Any, start: Any, vector: Any) -> Any:
 
 
 @intrinsic
-def _columns(_: Any, fours: Any) -> Any:
+def columns(_: Any, lines: Any) -> Any:
+    """A tuple of WIDE lines of four lanes, turned into four columns."""
+
     def codegen(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        picks = (list(range(i, fours.width, WIDTH)) for i in range(WIDTH))
-        columns = [shuffle(builder, values[0], values[0], each) for each in picks]
-        return context.make_tuple(builder, signature.return_type, columns)
+        parts = cgutils.unpack_tuple(builder, values[0])
+        while len(parts) > 1:
+            pairs = zip(parts[::2], parts[1::2], strict=True)
+            parts = [shuffle(builder, a, b, list(range(2 * a.type.count))) for a, b in pairs]
+        picks = (list(range(i, WIDTH * WIDE, WIDTH)) for i in range(WIDTH))
+        turned = [shuffle(builder, parts[0], parts[0], each) for each in picks]
+        return context.make_tuple(builder, signature.return_type, turned)
 
-    return types.UniTuple(VectorType(WIDE), WIDTH)(fours), codegen
-
-
-@inline
-def columns(array: Any, start: int) -> tuple[Lanes, ...]:
-    """Of the array as a table of four columns, `WIDE` lines from line `start`."""
-    return _columns(_load_fours(array, WIDTH * start))
+    return types.UniTuple(VectorType(WIDE), WIDTH)(lines), codegen
 
 
 @intrinsic

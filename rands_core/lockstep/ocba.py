@@ -7,10 +7,16 @@ import numpy as np
 from rands_core.engine.pair_measures import WELCH, standardise
 from rands_core.jit.compile import inline, kernel
 from rands_core.jit.lanes import fma, gather, larger, scatter, store
-from rands_core.jit.rows import WIDE, bits, every, indices_at, lanes_of, put, row, wide
+from rands_core.jit.rows import WIDE, bits, every, indices_at, put, row, wide
 from rands_core.lockstep.pack import Form, Pack, Table, entry
 from rands_core.lockstep.ranking import enter_race, of_best, of_rival, start_race, winner
-from rands_core.lockstep.sheet import error_probabilities, list_stale, opportunity_costs, write
+from rands_core.lockstep.sheet import (
+    error_probabilities,
+    list_stale,
+    of_lane,
+    opportunity_costs,
+    write,
+)
 from rands_core.lockstep.tables import lead_over, rescaled
 from rands_core.numerics.elementary import exp
 
@@ -23,11 +29,13 @@ def _write_look_aheads(pack: Pack, table: Table, count: int) -> None:
     put(leader.later_u, 0, 1.0 / (of_best(pack, systems.dof) + 1.0))
     for at in range(0, count, WIDE):
         j = indices_at(sheet.place, at)
-        i = lanes_of(j)
-        gap = larger(lead_over(pack, j) + table.slack, table.least_gap)
-        var_i, u_i = gather(leader.var, i), gather(leader.u, i)
+        gap = larger(lead_over(pack, at) + table.slack, table.least_gap)
+        var_i, u_i = of_lane(pack, leader.var, at), of_lane(pack, leader.u, at)
         var_j, u_j = gather(systems.moments.error_var, j), gather(systems.moments.inverse_dof, j)
-        later_var_i, later_u_i = gather(leader.later_var, i), gather(leader.later_u, i)
+        later_var_i, later_u_i = (
+            of_lane(pack, leader.later_var, at),
+            of_lane(pack, leader.later_u, at),
+        )
         later_var_j = gather(systems.var, j) * (1.0 / (gather(systems.n, j) + 1.0))
         later_u_j = 1.0 / (gather(systems.dof, j) + 1.0)
         write(sheet, at, standardise(gap, var_i, var_j, u_i, u_j, WELCH))
@@ -39,14 +47,14 @@ def _write_look_aheads(pack: Pack, table: Table, count: int) -> None:
 def _keep_gains(pack: Pack, table: Table, count: int, product: bool) -> None:
     sheet, value = pack.sheet, pack.sheet.factor
     for at in range(0, count, WIDE):
-        shift = gather(table.shift, lanes_of(indices_at(sheet.place, at)))
+        shift = of_lane(pack, table.shift, at)
         for to in at, count + at, 2 * count + at:
             store(value, to, exp(wide(sheet.exponent, to) - shift) * wide(value, to))
     for at in range(0, count, WIDE):
         j, now = indices_at(sheet.place, at), wide(value, at)
         upper, lower = now - wide(value, count + at), now - wide(value, 2 * count + at)
         if product:
-            right = larger(1.0 - now * gather(table.unit, lanes_of(j)), 1e-12)
+            right = larger(1.0 - now * of_lane(pack, table.unit, at), 1e-12)
             upper, lower = upper / right, lower / right
         scatter(table.exponent, j, wide(sheet.exponent, at))
         scatter(table.value, j, now)

@@ -6,7 +6,6 @@ import numpy as np
 
 from rands_core.engine.state import State, new_state
 from rands_core.jit.compile import Function, kernel
-from rands_core.jit.lanes import WIDTH
 from rands_core.jit.rows import ROW, new_rows
 from rands_core.jit.struct import Struct, field, part
 
@@ -37,7 +36,6 @@ class Sheet(Struct):
     patch = field(np.int32, "size")
     patch_x = field(np.float64, "size")
     patch_u = field(np.float64, "size")
-    by_power = field(np.float64, "size")  # four for each
 
 
 class Pack(Struct):
@@ -116,7 +114,6 @@ def new_pack(k: int, *, known_variance: bool) -> Pack:
             **rows(room, "place", kind=np.int64),
             **rows(room, "patch", kind=np.int32),
             **rows(room, "z", "u", "error", "exponent", "factor", "patch_x", "patch_u"),
-            **rows(WIDTH * room, "by_power"),
         ),
     )
 

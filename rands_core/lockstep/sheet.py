@@ -7,8 +7,8 @@ from typing import Any
 
 from rands_core.engine.pair_measures import WELCH
 from rands_core.jit.compile import inline, kernel
-from rands_core.jit.lanes import WIDTH, Lanes, polynomial, store
-from rands_core.jit.rows import ROW, WIDE, columns, first_lane, store_whole, wide
+from rands_core.jit.lanes import Lanes, polynomial, store
+from rands_core.jit.rows import ROW, WIDE, by_lane, columns, first_lane, row, store_whole, wide
 from rands_core.lockstep.pack import Pack, Sheet
 from rands_core.numerics.student import along_x, locate, psi_exponent, tail_exponent
 from rands_core.numerics.tables import PSI, TAIL
@@ -56,6 +56,12 @@ def list_members(pack: Pack, lanes: int) -> int:
 
 
 @inline
+def of_lane(pack: Pack, one_row: Any, at: int) -> Lanes:
+    """What a row holds for the lanes of the rivals that are listed from `at`."""
+    return by_lane(row(one_row, 0), pack.sheet.place, at)
+
+
+@inline
 def write(sheet: Sheet, at: int, entry: tuple[Lanes, Lanes, Lanes]) -> None:
     """Enter (z, u, standard error)."""
     store(sheet.z, at, entry[0])
@@ -74,8 +80,8 @@ def measure_any(sheet: Sheet, measure: Any, end: int) -> None:
 
 
 @inline
-def _look_up(sheet: Sheet, function: Any, table: Any, end: int) -> None:
-    """A function's exponent, its patch's coefficients of u, and in `factor` its x."""
+def _locate(sheet: Sheet, exponent: Any, end: int) -> None:
+    """Find the patches and the exponents, and leave x in `factor`."""
     for at in range(0, end, WIDE):
         x = 3.0 / (3.0 + wide(sheet.z, at))
         start, patch_x, patch_u = locate(x, wide(sheet.u, at))
@@ -83,27 +89,35 @@ def _look_up(sheet: Sheet, function: Any, table: Any, end: int) -> None:
         store_whole(sheet.patch, at, start)
         store(sheet.patch_x, at, patch_x)
         store(sheet.patch_u, at, patch_u)
-    for at in range(0, end, WIDE):
-        store(sheet.exponent, at, function(wide(sheet.z, at), wide(sheet.u, at)))
-    for at in range(end):
-        store(sheet.by_power, WIDTH * at, along_x(table, sheet.patch[at], sheet.patch_x[at]))
+        store(sheet.exponent, at, exponent(wide(sheet.z, at), wide(sheet.u, at)))
 
 
 @inline
-def _smooth_part(sheet: Sheet, at: int) -> Lanes:
-    return polynomial(wide(sheet.patch_u, at), columns(sheet.by_power, at))
+def _smooth_part(sheet: Sheet, table: Any, at: int) -> Lanes:
+    start, x = sheet.patch, sheet.patch_x
+    lines = (
+        along_x(table, start[at + 0], x[at + 0]),
+        along_x(table, start[at + 1], x[at + 1]),
+        along_x(table, start[at + 2], x[at + 2]),
+        along_x(table, start[at + 3], x[at + 3]),
+        along_x(table, start[at + 4], x[at + 4]),
+        along_x(table, start[at + 5], x[at + 5]),
+        along_x(table, start[at + 6], x[at + 6]),
+        along_x(table, start[at + 7], x[at + 7]),
+    )
+    return polynomial(wide(sheet.patch_u, at), columns(lines))
 
 
 @kernel
 def error_probabilities(sheet: Sheet, end: int) -> None:
-    _look_up(sheet, tail_exponent, TAIL, end)
+    _locate(sheet, tail_exponent, end)
     for at in range(0, end, WIDE):
-        store(sheet.factor, at, wide(sheet.factor, at) * _smooth_part(sheet, at))
+        store(sheet.factor, at, wide(sheet.factor, at) * _smooth_part(sheet, TAIL, at))
 
 
 @kernel
 def opportunity_costs(sheet: Sheet, end: int) -> None:
-    _look_up(sheet, psi_exponent, PSI, end)
+    _locate(sheet, psi_exponent, end)
     for at in range(0, end, WIDE):
         x = wide(sheet.factor, at)
-        store(sheet.factor, at, x * x * _smooth_part(sheet, at) * wide(sheet.error, at))
+        store(sheet.factor, at, x * x * _smooth_part(sheet, PSI, at) * wide(sheet.error, at))

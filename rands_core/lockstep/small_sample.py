@@ -27,7 +27,7 @@ def _most_informative(pack: Pack, scores: Any, measure: Any) -> None:
     for at in range(0, count, WIDE):
         j = indices_at(sheet.place, at)
         var, u = gather(systems.moments.error_var, j), gather(systems.moments.inverse_dof, j)
-        _write(sheet, at, lead_over(pack, j), var, gather(systems.n, j), u)
+        _write(sheet, at, lead_over(pack, at), var, gather(systems.n, j), u)
     second = every(-np.inf)
     for i in range(pack.k):
         second = larger(of_rival(pack, systems.mean, i, -np.inf), second)

@@ -17,7 +17,6 @@ from rands_core.jit.rows import (
     bits,
     every,
     indices_at,
-    lanes_of,
     mask_of,
     put,
     row,
@@ -25,7 +24,7 @@ from rands_core.jit.rows import (
 )
 from rands_core.lockstep.pack import Form, Pack, Table, entry
 from rands_core.lockstep.ranking import enter_race, of_best, start_race, winner
-from rands_core.lockstep.sheet import list_members, list_stale, measure_any, write
+from rands_core.lockstep.sheet import list_members, list_stale, measure_any, of_lane, write
 from rands_core.lockstep.tables import lead_over, rescaled, write_listed
 from rands_core.numerics.elementary import exp
 
@@ -39,7 +38,7 @@ def _update(pack: Pack, table: Table, gamma: Any) -> None:
         measure_any(sheet, gamma, count)
         for at in range(0, count, WIDE):
             j, exponent = indices_at(sheet.place, at), wide(sheet.exponent, at)
-            value = exp(exponent - gather(table.shift, lanes_of(j))) * wide(sheet.factor, at)
+            value = exp(exponent - of_lane(pack, table.shift, at)) * wide(sheet.factor, at)
             scatter(table.exponent, j, exponent)
             scatter(table.value, j, value)
         lanes = moved = rescaled(pack, table)
@@ -53,7 +52,7 @@ def _weigh_without_best(pack: Pack, gamma: Any, lanes: int) -> None:
     for at in range(0, count, WIDE):
         j = indices_at(sheet.place, at)
         var, u = gather(systems.moments.error_var, j), gather(systems.moments.inverse_dof, j)
-        write(sheet, at, standardise(lead_over(pack, j), var, 0.0, u, 0.0, WELCH))
+        write(sheet, at, standardise(lead_over(pack, at), var, 0.0, u, 0.0, WELCH))
     measure_any(sheet, gamma, count)
     top = sheet.patch_x  # by lane
     put(top, 0, every(-np.inf))
@@ -62,7 +61,7 @@ def _weigh_without_best(pack: Pack, gamma: Any, lanes: int) -> None:
         top[lane] = larger(sheet.exponent[at], top[lane])
     for at in range(0, count, WIDE):
         j = indices_at(sheet.place, at)
-        value = exp(wide(sheet.exponent, at) - gather(top, lanes_of(j))) * wide(sheet.factor, at)
+        value = exp(wide(sheet.exponent, at) - of_lane(pack, top, at)) * wide(sheet.factor, at)
         scatter(pack.weights, j, sqrt(gather(systems.var, j) * value))
 
 
