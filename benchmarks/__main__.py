@@ -6,8 +6,8 @@ from benchmarks import driver_limit, flow_line, kernels, large_k, selection, swe
 PARTS = {
     part.__name__: part
     for part in (
-        *(kernels.compare, kernels.scaling, sweeps.startup, sweeps.portable),
-        *(sweeps.parallel, sweeps.speedup),
+        *(kernels.compare, kernels.scaling, kernels.fast_forms),
+        *(sweeps.startup, sweeps.portable, sweeps.parallel, sweeps.speedup),
         driver_limit.driver,
         *(selection.workers, selection.checkpoint),
         *(flow_line.replication, flow_line.knockout, flow_line.million, large_k.overhead),

@@ -4,30 +4,37 @@ import math
 import statistics
 import tempfile
 import time
+from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
 
 import numba
+import numpy as np
 
 from benchmarks import baseline, peers, product
 from benchmarks.product import Run
+from rands_core.macroreps.cell_runner import Simulation
+from rands_core.macroreps.cells import Cell
 from rands_core.numerics.streams import address, to_normal
+from sweep.grid.compose import compose
+from sweep.grid.expand import expand
+from sweep.running.work_left import by_trajectory
 from sweep.text.terminal import show_table
 
 ROUNDS = 5
 AGREEMENT = 4.5  # standard errors
 PROCEDURES = {  # with the least ratio to the baseline that is aimed at
-    ("ocba_ll", "eoc_bonf"): 30,
-    ("ocba", "pgs_slep"): 30,
-    ("ll", "eoc_bonf"): 15,
-    ("ll1", "eoc_bonf"): 15,
-    ("equal", "eoc_bonf"): 15,
-    ("knpp", "knpp"): 1.5,
+    ("ocba_ll", "eoc_bonf"): 85,
+    ("ocba", "pgs_slep"): 65,
+    ("ll", "eoc_bonf"): 34,
+    ("ll1", "eoc_bonf"): 50,
+    ("equal", "eoc_bonf"): 45,
+    ("knpp", "knpp"): 4.5,
 }
 
 
 def _macroreps_in(seconds: float, run: Callable[[int], Run]) -> int:
-    count = 4
+    count = 16
     while (trial := run(count)).seconds < seconds / 20:
         count *= 4
     return math.ceil(count * seconds / trial.seconds)
@@ -93,3 +100,23 @@ def scaling(sizes: tuple[int, ...] = (2, 10, 50, 500)) -> bool:
         rows.append(row)
     show_table("A sample on MDM, in ns", ("procedure", *(f"k = {k}" for k in sizes)), rows)
     return True
+
+
+def fast_forms(macroreps: int = 1000) -> bool:
+    """all cells of +grid=rpi1 in the plain loop and in the fast ones, turn by turn"""
+    seconds: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(2))
+    same = True
+    for group in by_trajectory(expand(compose({"grid": "rpi1"}))):
+        curves, tallies = tuple(each.curve for each in group), []
+        for fast in False, True:
+            simulation = Simulation(Cell(curves, seed=0, fast=fast))
+            began = time.process_time()
+            tallies.append(simulation.run(0, macroreps))
+            seconds[curves[0].settings["allocation"]][int(fast)] += time.process_time() - began
+        same &= np.array_equal(tallies[0]["groups"], tallies[1]["groups"])
+    seconds["all"] = np.sum(list(seconds.values()), axis=0)
+    rows = [(name, f"{a:.1f}", f"{b:.1f}", f"{a / b:.2f}") for name, (a, b) in seconds.items()]
+    header = ("allocation", "plain, CPU seconds", "fast", "ratio")
+    show_table(f"+grid=rpi1 grid.macroreps={macroreps}", header, rows)
+    print(f"The tallies {'agree' if same else 'DIFFER'}.")
+    return same

@@ -109,8 +109,8 @@ def portable() -> bool:
     """code for a generic CPU must give the same curves, bit for bit"""
     same = {}
     with tempfile.TemporaryDirectory() as folder:
-        for name in ("rpi1", "modern"):
-            grid = (f"+grid={name}", "grid.macroreps=50")
+        for name, macroreps in ("rpi1", 130), ("modern", 50):  # the first uses the fast forms
+            grid = (f"+grid={name}", f"grid.macroreps={macroreps}")
             _sweep(*grid, f"out={folder}/native")
             _sweep(*grid, f"out={folder}/generic", NUMBA_CPU_NAME="generic", NUMBA_CACHE_DIR=folder)
             same[name] = _same_curves(f"{folder}/native", f"{folder}/generic")

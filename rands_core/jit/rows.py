@@ -16,7 +16,7 @@ from rands_core.jit.compile import inline
 from rands_core.jit.lanes import WIDTH, Lanes, VectorType, loader, pack, shuffle, spread, store
 
 WIDE = 8
-ROW = 16
+ROW = 2 * WIDE
 _mask = VectorType(ROW, mask=True)
 _LONG = ir.IntType(64)
 
@@ -60,26 +60,32 @@ def indices_at(_: Any, array: Any, start: Any) -> Any:
 
 
 @intrinsic
-def by_lane(_: Any, vector: Any, places: Any, start: Any) -> Any:
+def by_lane(_: Any, one_row: Any, places: Any, start: Any) -> Any:
     """From a row, the lanes in which places[start : start + WIDE] lie."""
 
-    def codegen(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        whole = ir.VectorType(_LONG, WIDE)
-        first = builder.gep(
-            context.make_array(places)(context, builder, values[1]).data, values[2:]
-        )
-        at = builder.load(builder.bitcast(first, whole.as_pointer()), align=8)
-        part, within = builder.and_(at, whole(ROW - WIDE)), builder.and_(at, whole(WIDE - 1))
-        indices = [builder.extract_element(within, _LONG(i)) for i in range(WIDE)]
-        found = None
-        for offset in range(0, ROW, WIDE):  # LLVM knows this for a shuffle, one register at a time
-            source = shuffle(builder, values[0], values[0], list(range(offset, offset + WIDE)))
-            picked = pack(builder, [builder.extract_element(source, i) for i in indices])
-            here = builder.icmp_unsigned("==", part, whole(offset))
-            found = picked if found is None else builder.select(here, picked, found)
-        return found
+    def codegen(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data = context.make_array(one_row)(context, builder, values[0]).data
+        first = context.make_array(places)(context, builder, values[1]).data
+        whole, kind = ir.VectorType(_LONG, WIDE), signature.return_type.machine
+        at = builder.bitcast(builder.gep(first, values[2:]), whole.as_pointer())
+        at = builder.load(at, align=8)
 
-    return VectorType(WIDE)(vector, places, types.int64), codegen
+        def lanes(mask: int) -> list[Any]:
+            kept = builder.and_(at, whole(mask))
+            return [builder.extract_element(kept, _LONG(i)) for i in range(WIDE)]
+
+        if "+avx512f" not in context.codegen().magic_tuple()[2]:
+            return pack(builder, [builder.load(builder.gep(data, [i])) for i in lanes(ROW - 1)])
+        # LLVM knows picking from one register for a single shuffle.
+        halves = builder.bitcast(data, kind.as_pointer())
+        low, high = (
+            pack(builder, [builder.extract_element(half, i) for i in lanes(WIDE - 1)])
+            for half in [builder.load(builder.gep(halves, [_LONG(i)]), align=8) for i in (0, 1)]
+        )
+        in_low = builder.icmp_unsigned("==", builder.and_(at, whole(WIDE)), whole(0))
+        return builder.select(in_low, low, high)
+
+    return VectorType(WIDE)(one_row, places, types.int64), codegen
 
 
 @intrinsic

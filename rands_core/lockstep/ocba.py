@@ -7,13 +7,12 @@ import numpy as np
 from rands_core.engine.pair_measures import WELCH, standardise
 from rands_core.jit.compile import inline, kernel
 from rands_core.jit.lanes import fma, gather, larger, scatter, store
-from rands_core.jit.rows import WIDE, bits, every, indices_at, put, row, wide
+from rands_core.jit.rows import WIDE, bits, by_lane, every, indices_at, put, row, wide
 from rands_core.lockstep.pack import Form, Pack, Table, entry
 from rands_core.lockstep.ranking import enter_race, of_best, of_rival, start_race, winner
 from rands_core.lockstep.sheet import (
     error_probabilities,
     list_stale,
-    of_lane,
     opportunity_costs,
     write,
 )
@@ -30,11 +29,11 @@ def _write_look_aheads(pack: Pack, table: Table, count: int) -> None:
     for at in range(0, count, WIDE):
         j = indices_at(sheet.place, at)
         gap = larger(lead_over(pack, at) + table.slack, table.least_gap)
-        var_i, u_i = of_lane(pack, leader.var, at), of_lane(pack, leader.u, at)
+        var_i, u_i = by_lane(leader.var, sheet.place, at), by_lane(leader.u, sheet.place, at)
         var_j, u_j = gather(systems.moments.error_var, j), gather(systems.moments.inverse_dof, j)
         later_var_i, later_u_i = (
-            of_lane(pack, leader.later_var, at),
-            of_lane(pack, leader.later_u, at),
+            by_lane(leader.later_var, sheet.place, at),
+            by_lane(leader.later_u, sheet.place, at),
         )
         later_var_j = gather(systems.var, j) * (1.0 / (gather(systems.n, j) + 1.0))
         later_u_j = 1.0 / (gather(systems.dof, j) + 1.0)
@@ -47,14 +46,14 @@ def _write_look_aheads(pack: Pack, table: Table, count: int) -> None:
 def _keep_gains(pack: Pack, table: Table, count: int, product: bool) -> None:
     sheet, value = pack.sheet, pack.sheet.factor
     for at in range(0, count, WIDE):
-        shift = of_lane(pack, table.shift, at)
+        shift = by_lane(table.shift, sheet.place, at)
         for to in at, count + at, 2 * count + at:
             store(value, to, exp(wide(sheet.exponent, to) - shift) * wide(value, to))
     for at in range(0, count, WIDE):
         j, now = indices_at(sheet.place, at), wide(value, at)
         upper, lower = now - wide(value, count + at), now - wide(value, 2 * count + at)
         if product:
-            right = larger(1.0 - now * of_lane(pack, table.unit, at), 1e-12)
+            right = larger(1.0 - now * by_lane(table.unit, sheet.place, at), 1e-12)
             upper, lower = upper / right, lower / right
         scatter(table.exponent, j, wide(sheet.exponent, at))
         scatter(table.value, j, now)

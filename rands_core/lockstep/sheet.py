@@ -8,7 +8,7 @@ from typing import Any
 from rands_core.engine.pair_measures import WELCH
 from rands_core.jit.compile import inline, kernel
 from rands_core.jit.lanes import Lanes, polynomial, store
-from rands_core.jit.rows import ROW, WIDE, by_lane, columns, first_lane, row, store_whole, wide
+from rands_core.jit.rows import ROW, WIDE, columns, first_lane, store_whole, wide
 from rands_core.lockstep.pack import Pack, Sheet
 from rands_core.numerics.student import along_x, locate, psi_exponent, tail_exponent
 from rands_core.numerics.tables import PSI, TAIL
@@ -53,12 +53,6 @@ def list_members(pack: Pack, lanes: int) -> int:
             count += pack.members[i] >> lane & 1
         lanes &= lanes - 1
     return _filled_up(pack.sheet, count)
-
-
-@inline
-def of_lane(pack: Pack, one_row: Any, at: int) -> Lanes:
-    """What a row holds for the lanes of the rivals that are listed from `at`."""
-    return by_lane(row(one_row, 0), pack.sheet.place, at)
 
 
 @inline

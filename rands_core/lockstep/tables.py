@@ -6,17 +6,17 @@ from rands_core.engine.pair_measures import WELCH, standardise
 from rands_core.jit.calls import seldom
 from rands_core.jit.compile import inline, kernel
 from rands_core.jit.lanes import Lanes, gather, larger, where
-from rands_core.jit.rows import WIDE, bits, every, indices_at, mask_of, put, row
+from rands_core.jit.rows import WIDE, bits, by_lane, every, indices_at, mask_of, put, row
 from rands_core.lockstep.pack import Pack, Table
 from rands_core.lockstep.ranking import of_rival
-from rands_core.lockstep.sheet import of_lane, write
+from rands_core.lockstep.sheet import write
 from rands_core.numerics.elementary import exp
 
 
 @inline
 def lead_over(pack: Pack, at: int) -> Lanes:
     rivals = indices_at(pack.sheet.place, at)
-    return of_lane(pack, pack.leader.mean, at) - gather(pack.systems.mean, rivals)
+    return by_lane(pack.leader.mean, pack.sheet.place, at) - gather(pack.systems.mean, rivals)
 
 
 @kernel
@@ -25,7 +25,10 @@ def write_listed(pack: Pack, table: Table, count: int) -> None:
     for at in range(0, count, WIDE):
         j = indices_at(pack.sheet.place, at)
         gap = larger(lead_over(pack, at) + table.slack, table.least_gap)
-        var_i, u_i = of_lane(pack, leader.var, at), of_lane(pack, leader.u, at)
+        var_i, u_i = (
+            by_lane(leader.var, pack.sheet.place, at),
+            by_lane(leader.u, pack.sheet.place, at),
+        )
         var_j, u_j = gather(moments.error_var, j), gather(moments.inverse_dof, j)
         write(pack.sheet, at, standardise(gap, var_i, var_j, u_i, u_j, WELCH))
 

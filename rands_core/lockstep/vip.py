@@ -15,6 +15,7 @@ from rands_core.jit.rows import (
     ROW,
     WIDE,
     bits,
+    by_lane,
     every,
     indices_at,
     mask_of,
@@ -24,7 +25,7 @@ from rands_core.jit.rows import (
 )
 from rands_core.lockstep.pack import Form, Pack, Table, entry
 from rands_core.lockstep.ranking import enter_race, of_best, start_race, winner
-from rands_core.lockstep.sheet import list_members, list_stale, measure_any, of_lane, write
+from rands_core.lockstep.sheet import list_members, list_stale, measure_any, write
 from rands_core.lockstep.tables import lead_over, rescaled, write_listed
 from rands_core.numerics.elementary import exp
 
@@ -38,7 +39,7 @@ def _update(pack: Pack, table: Table, gamma: Any) -> None:
         measure_any(sheet, gamma, count)
         for at in range(0, count, WIDE):
             j, exponent = indices_at(sheet.place, at), wide(sheet.exponent, at)
-            value = exp(exponent - of_lane(pack, table.shift, at)) * wide(sheet.factor, at)
+            value = exp(exponent - by_lane(table.shift, sheet.place, at)) * wide(sheet.factor, at)
             scatter(table.exponent, j, exponent)
             scatter(table.value, j, value)
         lanes = moved = rescaled(pack, table)
@@ -61,7 +62,9 @@ def _weigh_without_best(pack: Pack, gamma: Any, lanes: int) -> None:
         top[lane] = larger(sheet.exponent[at], top[lane])
     for at in range(0, count, WIDE):
         j = indices_at(sheet.place, at)
-        value = exp(wide(sheet.exponent, at) - of_lane(pack, top, at)) * wide(sheet.factor, at)
+        value = exp(wide(sheet.exponent, at) - by_lane(top, sheet.place, at)) * wide(
+            sheet.factor, at
+        )
         scatter(pack.weights, j, sqrt(gather(systems.var, j) * value))
 
 

@@ -89,6 +89,7 @@ class _Pass:
         self._rows.append(row + order)
         return loop.Monitor(
             rule=self._binder.bind(rules.stopping if only is None else None, curve.settings),
+            built_in=not rules.stopping.source,
             sign=-1 if rising else 1,
             tolerance=curve.settings["pbs_delta"] * (1 + 1e-12),  # 3 × 0.2 is not above 0.6
             size=len(order),

@@ -19,7 +19,7 @@ from rands_core.registry.declaration import Settings
 Loop = Callable[[int, int], None]  # adds macro-replications start, ..., stop - 1 to its monitors
 Procedures = Sequence[tuple[Rules, Settings]]  # one for each monitor
 
-MOST_K = 100  # a step of lockstep takes time in k, where the plain loop's often does not
+MOST_K = 100  # beyond it the plain loop, whose stage often takes no time in k, is as quick
 _KNPP = knpp.rule  # type: ignore[attr-defined]
 
 
@@ -30,10 +30,10 @@ def _compiled(advance: Callable[..., int], struct: type) -> Callable[..., int]:
 
 
 def _is_ordinary(rules: Rules, settings: Settings) -> bool:
-    """The best of systems with independent normal outputs, at equal costs."""
+    """The best of a few systems with independent normal outputs, at equal costs."""
     assert rules.problem
     special = rules.problem.sampler or settings["correlation"] or settings["costs"]
-    return rules.goal.name == "best" and not special
+    return rules.goal.name == "best" and settings["k"] <= MOST_K and not special
 
 
 def in_lockstep(trial: Trial, procedures: Procedures) -> Loop | None:
@@ -41,7 +41,7 @@ def in_lockstep(trial: Trial, procedures: Procedures) -> Loop | None:
     k, allocation = settings["k"], fast_form(rules.allocation, settings)
     measures = [fast_form(each.stopping, its) for each, its in procedures]
     gauges = [each for each in dict.fromkeys(measures) if each]
-    fits = _is_ordinary(rules, settings) and settings["tau"] == 1 and k <= MOST_K
+    fits = _is_ordinary(rules, settings) and settings["tau"] == 1
     if not (fits and allocation and all(measures)):
         return None
     forms = bind(k, [allocation, *gauges])

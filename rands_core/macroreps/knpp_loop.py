@@ -59,12 +59,14 @@ def _slopes(race: Thresholds, n: int) -> Lanes:
 
 
 @inline
-def _outrun_in(race: Thresholds, state: State, i: int, slope: Lanes) -> int:
+def _outrun_in(race: Thresholds, state: State, i: int, slope: Lanes, at_risk: int) -> int:
     lanes = 0
     for j in state.survivors:
         if i != j and beats(state, j, i):
             margin = slope * (state.var[i] + state.var[j]) - race.delta_star / 2
-            lanes |= bits(margin < state.mean[j] - state.mean[i]) & race.alive[j]
+            lanes |= bits(margin < state.mean[j] - state.mean[i]) & race.alive[j] & at_risk
+            if lanes == at_risk:
+                break
     return lanes
 
 
@@ -78,7 +80,7 @@ def _screen(race: Thresholds, state: State, slope: Lanes) -> bool:
     for i in state.survivors:
         lanes = bits(state.mean[i] + slope * state.var[i] <= bar) & race.alive[i]
         if lanes:
-            lanes &= _outrun_in(race, state, i, slope)
+            lanes = _outrun_in(race, state, i, slope, lanes)
         race.outrun[i] = lanes
         found |= lanes
     return found != 0

@@ -34,6 +34,7 @@ class Monitor(Struct):
     """A stopping rule and its thresholds, in the order in which they are passed."""
 
     rule = field(Call)  # no rule: wait for the procedure to end
+    built_in = field(np.int64)  # a user's rule may rescale a measure, and so needs it exact
     sign = field(np.float64)  # -1 for a measure that rises
     tolerance = field(np.float64)  # a loss above it is bad
     size = field(np.int64)
@@ -120,7 +121,7 @@ def record_stop(trial: Trial, monitor: Monitor, measure: float) -> None:
 def _watch(trial: Trial, monitor: Monitor) -> None:
     state, measure = trial.state, np.inf
     if monitor.rule.entry:
-        state.work.bar = monitor.thresholds[monitor.passed]
+        state.work.bar = monitor.thresholds[monitor.passed] if monitor.built_in else np.inf
         measure = monitor.sign * consult(state, monitor.rule)
         state.work.bar = np.inf
         if math.isnan(measure):
