@@ -56,12 +56,15 @@ def _shut_down(ray: Any) -> None:
     forget_token(ray)
 
 
+def granted_cpus() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def _usable_cpus() -> int:
     """Ray heeds a container's quota, but not the CPUs that taskset or Slurm have granted."""
     with import_ray(loopback=True) as ray:
         cpus = int(ray._private.utils.get_num_cpus(override_docker_cpu_warning=True))
-    granted = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else cpus
-    return max(min(cpus, granted), 1)
+    return max(min(cpus, granted_cpus()), 1)
 
 
 def _start(cpus: int | None, private: bool, undo: contextlib.ExitStack) -> Any:

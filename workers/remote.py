@@ -28,9 +28,12 @@ def make_task(ray: Any) -> Callable[[list[Work], float, str], Any]:
 
     # A closure travels by value, so it runs even on a node with other code or none.
     def rands_task(payload: bytes, beside_driver: bool) -> Any:
+        import gc
         import signal
         import sys
 
+        if first := "workers.task" not in sys.modules and gc.isenabled():
+            gc.disable()  # imports make little garbage, and many objects to search for it
         path = list(sys.path)
         # Ray adds the driver's folder, where a user's own workers.py would shadow ours.
         others = [entry for entry in path if entry != folder]
@@ -43,6 +46,9 @@ def make_task(ray: Any) -> Callable[[list[Work], float, str], Any]:
             return f"it cannot import rands-testbed ({error})"
         finally:
             sys.path[:] = path
+            if first:
+                gc.freeze()
+                gc.enable()
         if theirs != ours:
             return f"its procedure code ({theirs}) differs from the driver's ({ours})"
         # Ray's handler raises SystemExit, so a node's end would pass for the fault of a cell.

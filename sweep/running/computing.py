@@ -12,9 +12,10 @@ from sweep.grid.cluster_keys import Cluster
 from sweep.running.recorder import Recorder
 from sweep.text.formatting import count_text
 from sweep.text.terminal import Meter, warn
-from workers.cluster import connect
+from workers.cluster import connect, granted_cpus
 from workers.demand import Demand
 from workers.dispatch import Dispatcher
+from workers.head_start import head_start
 from workers.task import Work
 
 
@@ -34,7 +35,9 @@ def on_signals(handler: Any) -> Iterator[None]:
 
 
 def compute(folder: Folder, work: list[Work], done: int, total: int, where: Cluster) -> None:
+    cpu_to_spare = where.address in (None, "local") and (where.cpus or granted_cpus()) > 1
     with (
+        head_start(work[0].cell) if cpu_to_spare else contextlib.nullcontext(),
         Meter() as meter,
         connect(where.address, where.cpus, private=True) as connection,
         Writer(folder) as writer,
