@@ -1,4 +1,4 @@
-"""Time resuming and merging at scale: python -m benchmarks.store_scale [CURVES ...]
+"""Time resuming and merging at scale: python -m benchmarks.store_scale [CURVES|study ...]
 
 The store is laid out as a run of 100,000 macro-replications leaves it, with 20 thresholds and 15
 blocks a curve. Its sums are random numbers, which compress no better than real ones. Each step
@@ -35,12 +35,16 @@ TASK_ENDS = [0, 1000, *range(10_000, MACROREPS + 1, 10_000)]  # a probe, and the
 BLOCKS = [block for ends in itertools.pairwise(TASK_ENDS) for block in split(*ends)]
 
 
-def write_grid(folder: Path, curves: int) -> None:
+def write_grid(folder: Path, curves: str) -> None:
+    if curves == "study":
+        parts = compose({"grid": "study"}).parts
+        (folder / "grid.yaml").write_text(yaml.safe_dump({"parts": parts}))
+        return
     targets = {"from": 0.5, "to": 0.001, "points": POINTS}
     grid = {
         "problem": "mdm",
         "k": list(range(2, 12)),
-        "delta": [number / 1000 for number in range(1, max(curves // 200, 1) + 1)],
+        "delta": [number / 1000 for number in range(1, max(int(curves) // 200, 1) + 1)],
         "allocation": ["equal", "ocba", "ocba_ll", "ll", "zero_one"],
         "stopping": {
             "budget": [100 * number for number in range(1, POINTS + 1)],
@@ -87,7 +91,8 @@ def made_up_records(grid: Grid) -> Iterator[shard.Record]:
         sums = made_up_sums(generator, len(curves), start, stop)
         for curve, row in zip(curves, sums, strict=True):
             where = (curve.id, curve.identity, start, stop)
-            yield shard.Record(*where, "node", generator.random(), "code", curve.thresholds, row)
+            some = row[: len(curve.thresholds)]
+            yield shard.Record(*where, "node", generator.random(), "code", curve.thresholds, some)
 
 
 def fill(path: Path) -> None:
@@ -128,18 +133,19 @@ def step(name: str, folder: str) -> tuple[str, str, str]:
     return "-c", call, folder
 
 
-def main(sizes: list[int]) -> None:
+def main(sizes: list[str]) -> None:
     for curves in sizes:
         with tempfile.TemporaryDirectory() as folder:
             write_grid(Path(folder), curves)
             subprocess.run([sys.executable, *step("fill", folder)], check=True)
             files = [path.stat().st_size for path in Path(folder, shard.SUBFOLDER).iterdir()]
-            print(f"{curves:,} curves: {len(files):,} shards, {sum(files) / 1e9:.2f} GB")
+            print(f"{curves}: {len(files):,} shards, {sum(files) / 1e9:.2f} GB")
             measure("resume planning", *step("plan", folder))
             measure("merging", *step("merge", folder))
             whole = ("-m", "sweep", f"+grid={folder}/grid.yaml", f"out={folder}")
             measure("whole command, with report", *whole)
+            measure("the same again: finished", *whole)
 
 
 if __name__ == "__main__":
-    main([int(size) for size in sys.argv[1:]] or [20_000, 200_000])
+    main(sys.argv[1:] or ["20000", "200000"])

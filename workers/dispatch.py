@@ -20,10 +20,11 @@ from workers.flight import Flight, Job
 from workers.nodes import Node, Roster
 from workers.task import Block, Outcome, Work
 
-TASK_SECONDS = 2.0
+TASK_SECONDS = 2.5  # each task costs some 20 ms of CPU elsewhere; a kill loses those in flight
 SHORTEST_SECONDS = 0.2
 TASKS_PER_SECOND = 200  # what one driver takes in with ease; more slots than that get longer tasks
 SURVEY_SECONDS, FIXED_SURVEY_SECONDS = 0.5, 5.0
+PATIENCE = 2.4  # times the longest task, before one is overdue
 MAX_CRASHES = 3
 HEAD_SECONDS = 5.0
 _SILENT_HEAD = (
@@ -159,7 +160,7 @@ class Dispatcher:
                 if batch := self._backlog.take(seconds):
                     self._flight.issue(Job(batch, min(1.5 * seconds, 1.25 * longest)), node)
         if not self._backlog:
-            self._repeat(self._flight.overdue(3 * longest))
+            self._repeat(self._flight.overdue(PATIENCE * longest))
 
     def _repeat(self, overdue: list[Job]) -> None:
         """With nothing else left to do, idle slots race the stragglers."""

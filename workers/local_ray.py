@@ -37,6 +37,7 @@ _NO_DASHBOARD_AGENT = {
     "--metrics-agent-port": "-1",
     "--metrics_export_port": "-1",
     "--dashboard_agent_listen_port": "-1",
+    "--undefok": "dashboard_agent_listen_port",  # which older releases lack
 }
 _NO_ENVIRONMENTS = {"--runtime_env_agent_command": _IDLER, "--runtime_env_agent_port": "-1"}
 
