@@ -50,7 +50,9 @@ def headline(
     def needs(place: int) -> Label:
         value, interval = ratio_cells(against, place)
         times = f"{value} ({interval})" if against.counted[place] else interval
-        return join(names[rivals[place]], f" needs {times} times")
+        shared = against.counted[place]
+        fewer = f", compared in {shared} of them," * bool(0 < shared < records[0].reached)
+        return join(names[rivals[place]], f"{fewer} needs {times} times")
 
     # A rival that is not known to be worse stands in the way of a winner.
     places = np.argsort(np.fmax(against.value, against.low), kind="stable").tolist()
@@ -67,7 +69,9 @@ def headline(
         tie = f" need the fewest samples, within {_TIE:.0%} of each other,"
         sentence = join(names[0], " and ", others, tie, goal)
     elif against.counted[told]:
-        sentence = join(_TOO_SHORT, " to name a winner:", goal, ", ", needs(told))
+        # The first leads on average, yet a rival can beat it where both are measured.
+        why = "There is no one" if against.high[told] < 1 else f"{_TOO_SHORT} to name a"
+        sentence = join(why, " winner:", goal, ", ", needs(told))
         sentence = join(sentence, " the samples of ", names[0])
     else:
         # More macro-replications do not help where the thresholds miss the loss.

@@ -1,10 +1,12 @@
 import math
+import re
 import subprocess
 import sys
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 import pytest
 from paired import paired_table
@@ -96,3 +98,14 @@ def test_the_headline_claims_no_more_than_the_run_shows(costs, macroreps, start,
 def test_a_rival_that_may_be_better_leaves_no_winner(curve, table):
     curves = table(curve(), curve(allocation="ll", n=[200, 300], pics=[0.005, 0.001]))
     assert findings(curves, "pics", 0.01).headline.startswith("These thresholds do not suffice")
+
+
+def test_a_rival_that_ran_in_few_configurations_is_not_said_to_have_run_in_all():
+    curves = paired_table({"equal": 1, "kg": 0.5}, 1000, 0, ks=(2, 3, 4, 5, 6))
+    curves = curves.filter((pc.field("allocation") == "equal") | (pc.field("k") == 2))
+    sentence = findings(curves, "pics", 0.05).headline
+    assert sentence.startswith("There is no one winner: to reach PICS = 0.05 on average over 5 ")
+    limits = re.search(
+        r"KG\(budget\), compared in 1 of them, needs \S+ \((\S+) to (\S+)\)", sentence
+    )
+    assert float(limits[1]) < 0.5 < float(limits[2])
