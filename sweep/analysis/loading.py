@@ -33,11 +33,14 @@ _NOT_PARAMETERS = {
 _CONFIGURATION = (
     *("problem", "k", "delta", "rho", "eta", "alpha", "a", "goal"),
     *("survivors", "correlation", "costs", "means", "variances", "difference", "temperature"),
+    *("total_rate", "total_buffer", "warm_up"),
+    *("gamma", "generations", "noise", "bits", "population", "crossover"),
 )
 _TARGETS = {
-    "eoc_bonf": "eoc",
+    **dict.fromkeys(("eoc_bonf", "frugal"), "eoc"),
     **dict.fromkeys(("pgs_slep", "pcs_slep", "knpp", "kn", "rinott", "wald"), "pbs"),
-    "pcs_bonf": "pics",
+    **dict.fromkeys(("glr", "gsp", "iz_free", "kt"), "pbs"),
+    **dict.fromkeys(("pcs_bonf", "t_race"), "pics"),
 }
 
 

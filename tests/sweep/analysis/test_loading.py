@@ -5,6 +5,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
+from rands_core.registry.catalog import Catalog
 from sweep.analysis.filtering import filter_rows, left_out
 from sweep.analysis.loading import load_curves, read_layout
 
@@ -71,3 +72,15 @@ def test_a_filter_on_a_setting_keeps_those_that_lack_it(tuned, curve, table) -> 
 def test_bad_filters_list_the_choices(study: pa.Table, where: Any, message: str) -> None:
     with pytest.raises(ValueError, match=message):
         filter_rows(study, where)
+
+
+def test_without_metadata_the_built_in_rules_keep_their_roles(study: pa.Table) -> None:
+    rules = Catalog().rules
+    of_problems = {key for rule in rules if rule.kind == "problem" for key in rule.parameters}
+    of_others = {key for rule in rules if rule.kind != "problem" for key in rule.parameters}
+    bare = study.replace_schema_metadata(None)
+    for key in (own := of_problems - of_others) - set(bare.column_names):
+        bare = bare.append_column(key, pa.nulls(len(bare)))
+    layout = read_layout(bare)
+    assert own <= set(layout.configuration)
+    assert layout.targets == {rule.name: rule.target for rule in rules if rule.target}
