@@ -19,7 +19,6 @@ from rands_core.allocations.frugal_model.fit import (
     Fit,
     fit_of,
     fit_size,
-    seen,
 )
 from rands_core.allocations.frugal_model.pooling import pool_variances
 from rands_core.basics.value_kinds import Choice, Number
@@ -27,6 +26,7 @@ from rands_core.engine.conclusions import estimate, select
 from rands_core.engine.pair_measures import WELCH, standardise
 from rands_core.engine.ranking import argmax, beats
 from rands_core.engine.requests import REQUESTED, ask
+from rands_core.engine.running_statistics import seen
 from rands_core.engine.state import State
 from rands_core.errors import InputError
 from rands_core.jit.compile import inline, kernel

@@ -53,6 +53,12 @@ def ask_first_stage(state: State) -> None:
 
 
 @inline
+def seen(state: State, i: int) -> int:
+    """The samples whose outputs have come in."""
+    return state.count[i] - state.in_flight[i]
+
+
+@inline
 def observe(state: State, i: int, output: float) -> None:
     """Welford's update. Started from a normal-inverse-gamma prior, it is the conjugate update."""
     count, n, dof = state.count[i], state.n[i] + 1.0, state.dof[i] + 1.0

@@ -5,6 +5,7 @@ The outputs themselves choose the family of distributions, so no setting can con
 
 import numpy as np
 
+from rands_core.engine.running_statistics import seen
 from rands_core.engine.state import State
 from rands_core.jit.compile import inline, kernel
 from rands_core.numerics import likelihood_ratio
@@ -12,17 +13,12 @@ from rands_core.numerics import likelihood_ratio
 BERNOULLI, KNOWN_VARIANCE, UNKNOWN_VARIANCE = range(3)
 
 
-@inline
-def _observed(state: State, i: int) -> int:
-    return state.count[i] - state.in_flight[i]
-
-
 @kernel
 def outputs_are_binary(state: State) -> bool:
     """Whether the sums and squares are those of 0s and 1s; or, as when minimising, 0s and −1s."""
     lowest = highest = 0.0
     for i in range(state.k):
-        n = _observed(state, i)
+        n = seen(state, i)
         total = n * abs(state.mean[i])
         ones = np.floor(total + 0.5)
         squares = ones * (n - ones) / n
@@ -54,7 +50,7 @@ def _relative_variance(state: State, i: int, gap: float) -> float:
     if not state.moments.known_variance:
         # Equal outputs may be luck, so they get the largest variance seen.
         squares = state.moments.squares[i]
-        variance = squares / _observed(state, i) if squares > 0 else state.moments.largest_var
+        variance = squares / seen(state, i) if squares > 0 else state.moments.largest_var
     return min(max(variance / gap / gap, 1e-100), 1e100)
 
 

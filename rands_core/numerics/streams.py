@@ -35,6 +35,11 @@ def macrorep_key(seed: int, macrorep: int) -> int:
 
 
 @inline
+def key_from(rng: np.random.Generator) -> int:
+    return int(rng.random() * 2.0**53)
+
+
+@inline
 def to_uniform(bits: int) -> float:
     """Strictly between 0 and 1."""
     return (int64(uint64(bits) >> uint64(12)) + 0.5) * 2.0**-52

@@ -24,6 +24,7 @@ from rands_core.errors import InputError
 from rands_core.jit.compile import inline, kernel, ready
 from rands_core.jit.lanes import larger
 from rands_core.numerics.exponentials import BLOCK, store_exponentials
+from rands_core.numerics.streams import key_from
 from rands_core.problems.flow_line_chain import MAX_TOTAL, throughput, throughput_bound
 from rands_core.registry.declaration import Rule, Settings, define
 
@@ -81,7 +82,7 @@ def _output(
     total_buffer: TotalBuffer = 20,
     warm_up: WarmUp = 2000,
 ) -> float:
-    key = int(rng.random() * 2.0**53)
+    key = key_from(rng)
     return _run(*_line(i, total_rate, total_buffer), warm_up + _COUNTED, key)
 
 

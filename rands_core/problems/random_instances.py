@@ -11,18 +11,13 @@ import numpy as np
 from numpy.random import Generator
 
 from rands_core.basics.value_kinds import Number, Positive
-from rands_core.jit.compile import inline, kernel
+from rands_core.jit.compile import kernel
 from rands_core.numerics.elementary import log
-from rands_core.numerics.streams import address, to_gamma, to_normal, to_uniform
+from rands_core.numerics.streams import address, key_from, to_gamma, to_normal, to_uniform
 from rands_core.registry.declaration import Settings, define
 
 Shape = Annotated[float, Number(1, 1e9, above=True)]
 Side = Annotated[int, Number(0, 1, whole=True)]
-
-
-@inline
-def _key(rng: Generator) -> int:
-    return int(rng.random() * 2.0**53)
 
 
 @kernel
@@ -33,7 +28,7 @@ def _draw_sd(bits: int, alpha: float) -> float:
 @define("problem", aliases=("RPI",), prior=lambda s: (0.0, s["eta"], s["alpha"]))
 def rpi1(mean: np.ndarray, sd: np.ndarray, rng: Generator, eta: Positive, alpha: Shape) -> None:
     """Random instances whose means are normal, with variance σᵢ²/η."""
-    key = _key(rng)
+    key = key_from(rng)
     for i in range(len(mean)):
         sd[i] = _draw_sd(address(key, 2 * i), alpha)
         mean[i] = sd[i] / math.sqrt(eta) * to_normal(address(key, 2 * i + 1))
@@ -52,7 +47,7 @@ def rpi2(
     mean: np.ndarray, sd: np.ndarray, rng: Generator, eta: Positive, alpha: Shape, a: Side
 ) -> None:
     """Random instances whose means are (−1)ᵃ times an exponential with mean σᵢ/√η."""
-    key = _key(rng)
+    key = key_from(rng)
     for i in range(len(mean)):
         sd[i] = _draw_sd(address(key, 2 * i), alpha)
         exponential = -log(to_uniform(address(key, 2 * i + 1)))

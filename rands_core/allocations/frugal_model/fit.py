@@ -53,8 +53,3 @@ def fit_of(state: State) -> Fit:
         _row(state, 9),
         _row(state, 10),
     )
-
-
-@inline
-def seen(state: State, i: int) -> int:
-    return state.count[i] - state.in_flight[i]

@@ -6,8 +6,9 @@ any other. Its luck in those replications is then known, and is taken out of the
 
 import math
 
-from rands_core.allocations.frugal_model.fit import Fit, seen
+from rands_core.allocations.frugal_model.fit import Fit
 from rands_core.engine.ranking import beats
+from rands_core.engine.running_statistics import seen
 from rands_core.engine.state import State
 from rands_core.jit.compile import inline
 from rands_core.numerics.elementary import exp, log

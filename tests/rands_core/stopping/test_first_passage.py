@@ -7,6 +7,7 @@ from cells import make_cell, simulate
 from trajectories import trajectory
 
 from rands_core.macroreps.cell_runner import Simulation
+from rands_core.registry.user_files import Source
 
 RULES = ["eoc_bonf", "pgs_slep", "pcs_slep", "pcs_bonf", "wald"]
 RPI = {"problem": "rpi1", "k": 7, "eta": 2, "alpha": 2.5, "delta_star": 0.1}
@@ -92,3 +93,20 @@ def test_censoring_is_counted():
     found = simulate(30, {"pgs_slep": [1e-30, 0.9]}, **given)
     assert list(found["censored"]) == [30, 0]
     assert list(found["mean_n"]) == [200, 18]
+
+
+_HALVED = """
+from rands_core.plugin import stopping
+from rands_core.stopping.bounds import pgs_slep
+
+@stopping
+def halved(state):
+    return 0.5 * pgs_slep(state, 0.1)
+"""
+
+
+def test_a_users_rule_gets_a_built_in_measure_exactly_even_far_from_its_threshold():
+    targets = np.array([0.6, 0.4, 0.2])
+    rules = {"pgs_slep": targets, "halved": targets / 2}
+    found = simulate(200, rules, sources=(Source("halved.py", _HALVED),), allocation="equal", **RPI)
+    assert list(found["mean_n"][:3]) == list(found["mean_n"][3:])
