@@ -48,7 +48,7 @@ def criteria(curves: CurveSet, measure: str, loss: float, found: Reach) -> list[
     for place, (procedure, own) in enumerate(procedures.items()):
         ratios = [ratio for ratio in found.ratio[own].tolist() if ratio > 0]
         limits = means.low[place].item(), means.high[place].item()
-        aimed = [_aim(curves, curve, measure, band, loss) for curve in own]
+        aimed = [aim(curves, curve, measure, band, loss) for curve in own]
         delivered = [achieved / loss for achieved, _, _ in aimed if achieved > 0]
         halving = [factor for _, _, factor in aimed if factor > 0]
         records.append(
@@ -75,7 +75,7 @@ def criteria(curves: CurveSet, measure: str, loss: float, found: Reach) -> list[
     return sorted(records, key=lambda r: (2 * r.reached < most, r.mean_ratio or math.inf))
 
 
-def _aim(
+def aim(
     curves: CurveSet, curve: int, measure: str, band: Band, loss: float
 ) -> tuple[float, bool, float]:
     """With the target set to `loss`: the loss achieved, whether that is only an upper limit, and
