@@ -91,7 +91,7 @@ def made_up_records(grid: Grid) -> Iterator[shard.Record]:
         sums = made_up_sums(generator, len(curves), start, stop)
         for curve, row in zip(curves, sums, strict=True):
             where = (curve.id, curve.identity, start, stop)
-            some = row[: len(curve.thresholds)]
+            some = row.take(range(len(curve.thresholds)), mode="wrap")
             yield shard.Record(*where, "node", generator.random(), "code", curve.thresholds, some)
 
 

@@ -4,11 +4,13 @@ import contextlib
 import sys
 from collections import defaultdict
 from collections.abc import Callable, Container, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
 import numpy as np
+import pyarrow as pa
 
 from storage import shard
 from storage.errors import Damaged, StoreError
@@ -80,6 +82,21 @@ def shard_names(folder: Folder) -> list[str]:
     return list(filter(shard.is_shard, folder.files(shard.SUBFOLDER)))
 
 
+def decoded(
+    folder: Folder, names: Sequence[str], columns: Sequence[str]
+) -> Iterator[Future[pa.Table]]:
+    """Each shard's table. The next is checked and decoded on another core while one is in use."""
+    with ThreadPoolExecutor(1) as decoder:
+        ahead: list[Future[pa.Table]] = []
+        for name in names:
+            if (data := folder.read(name)) is None:
+                raise Changed(name)
+            ahead.append(decoder.submit(shard.decode, name, data, columns))
+            if len(ahead) > 1:
+                yield ahead.pop(0)
+        yield from ahead
+
+
 def with_index(
     folder: Folder, curves: Container[str], use: Callable[[Index], T], known: Index | None = None
 ) -> T:
@@ -104,11 +121,10 @@ def _extend(index: Index, folder: Folder, curves: Container[str]) -> Index:
         raise Changed(*gone)
     index.damaged = {}
     columns = ("curve", "start", "stop", "node", "cpu_seconds", "threshold")
-    for name in (name for name in names if name not in seen):
-        if (data := folder.read(name)) is None:
-            raise Changed(name)
+    new = [name for name in names if name not in seen]
+    for name, contents in zip(new, decoded(folder, new, columns), strict=True):
         try:
-            table = shard.decode(name, data, columns)
+            table = contents.result()
         except Damaged as error:
             index.damaged[name] = str(error)
             continue

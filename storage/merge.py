@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from storage import group_sums, shard
 from storage.errors import Damaged
 from storage.folder import Folder
-from storage.index import Changed, Index
+from storage.index import Changed, Index, decoded
 
 Wanted = tuple[str, Sequence[float], int]  # a curve, its thresholds and its macro-replications
 Columns = dict[str, NDArray]
@@ -30,20 +30,22 @@ def merge(folder: Folder, index: Index, wanted: Iterable[Wanted]) -> Columns:
         counts.append(np.zeros(len(thresholds), np.int64))
         for cover in index.covers(curve, thresholds, macroreps):
             targets = _array(cover.positions)
-            values = tuple(thresholds[position] for position in cover.positions)
+            values = tuple(map(thresholds.__getitem__, cover.positions))
             counts[-1][targets] = sum(block.stop - block.start for block in cover.blocks)
+            lists = {block.thresholds for block in cover.blocks}
+            sources = {each: _positions(each, values) for each in lists}
             for block in cover.blocks:
-                sources = _positions(block.thresholds, values)
-                plans[block.shard].append((block.row, sources, first, targets))
+                plans[block.shard].append((block.row, sources[block.thresholds], first, targets))
         first += len(thresholds)
 
     totals = {name: np.zeros(first, kind.to_pandas_dtype()) for name, kind in shard.SUMS.items()}
     totals |= {name: np.zeros(first) for name in shard.SQUARES_CV}
     totals["groups"] = np.zeros((first, group_sums.GROUPS, 1 + len(group_sums.QUANTITIES)))
-    for number, plan in plans.items():
-        name = index.shards[number]
+    names = [index.shards[number] for number in plans]
+    tables = decoded(folder, names, [*shard.SUMS, *shard.SINCE_2])
+    for name, contents, plan in zip(names, tables, plans.values(), strict=True):
         try:
-            table = shard.decode(name, folder.read(name) or b"", [*shard.SUMS, *shard.SINCE_2])
+            table = contents.result()
         except Damaged:
             raise Changed(name) from None
         _add_shard(totals, table, *zip(*plan, strict=True))
