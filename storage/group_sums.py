@@ -3,7 +3,6 @@
 docs/reference/storage.md has the format.
 """
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -16,7 +15,7 @@ from numpy.typing import NDArray
 GROUPS = 20
 QUANTITIES = ("n", "bad", "incorrect", "loss")  # in a group's sums, after its size
 COLUMNS = {"group_size": pa.int64(), "group_unit": pa.float64(), "group_steps": pa.int64()}
-_SUMS_AT_ONCE = 8000  # of each quantity, so that the working arrays stay in the cache
+_SUMS_AT_ONCE = 40_000  # so that the working arrays stay in the cache
 _GLIMPSE = 8
 
 
@@ -26,17 +25,15 @@ def pack(groups: NDArray, offsets: NDArray) -> list[pa.Array]:
     firsts, lengths = offsets[:-1], np.diff(offsets)
     sizes = groups[firsts, :, 0].astype(np.int64)
     units, steps = np.empty((len(firsts), len(QUANTITIES))), [np.empty(0)] * len(firsts)
-    for alike, used in _alike(lengths.tolist(), sizes):
-        length = lengths[alike[0]]
-        pieces = math.ceil(len(alike) * length * len(used) / _SUMS_AT_ONCE)
-        for rows in np.array_split(alike, min(pieces, len(alike)) or 1):
-            places = firsts[rows, None] + np.arange(length)
-            sums = np.empty((len(rows), len(QUANTITIES), length, len(used)))
-            for at, into in runs(used):
-                sums[..., at] = groups[places, into, 1:].transpose(0, 3, 1, 2)
-            units[rows], coded = _code(sums)
-            for row, each in zip(rows.tolist(), coded.reshape(len(rows), -1), strict=True):
-                steps[row] = each
+    for rows, used in _alike(lengths * len(QUANTITIES) * np.count_nonzero(sizes, axis=1), sizes):
+        length = lengths[rows[0]]
+        places = firsts[rows, None] + np.arange(length)
+        sums = np.empty((len(rows), len(QUANTITIES), length, len(used)))
+        for at, into in runs(used):
+            sums[..., at] = groups[places, into, 1:].transpose(0, 3, 1, 2)
+        units[rows], coded = _code(sums)
+        for row, each in zip(rows.tolist(), coded.reshape(len(rows), -1), strict=True):
+            steps[row] = each
     return [_lists(column) for column in (sizes, units, steps)]
 
 
@@ -77,13 +74,10 @@ def unpack(table: pa.Table, rows: NDArray) -> Iterator[tuple[NDArray, NDArray, N
     units = unit.values.to_numpy().reshape(-1, len(QUANTITIES))[rows]
     values, offsets = steps.values.to_numpy(), steps.offsets.to_numpy()
     lengths = np.diff(offsets)[rows]
-    for places, used in _alike(lengths.tolist(), sizes):
+    for places, used in _alike(lengths, sizes):
         coded = sliding_window_view(values, lengths[places[0]])[offsets[rows[places]]]
         whole = ((coded >> 1) ^ -(coded & 1)).reshape(len(places), len(QUANTITIES), -1, len(used))
-        for before, after in pairwise(np.moveaxis(whole, 2, 0)):  # quicker than cumsum
-            after += before
-        for before, after in pairwise(np.moveaxis(whole, 3, 0)):
-            after += before
+        whole.cumsum(axis=2, out=whole).cumsum(axis=3, out=whole)
         sums = np.empty((len(places), whole.shape[2], len(used), 1 + len(QUANTITIES)))
         sums[..., 0] = sizes[places][:, None, used]
         for at in range(len(QUANTITIES)):
@@ -91,13 +85,16 @@ def unpack(table: pa.Table, rows: NDArray) -> Iterator[tuple[NDArray, NDArray, N
         yield places, used, sums
 
 
-def _alike(lengths: Sequence[int], sizes: NDArray) -> Iterator[tuple[NDArray, NDArray]]:
-    """The rows that have one length and use the same groups; and those groups."""
+def _alike(lengths: NDArray, sizes: NDArray) -> Iterator[tuple[NDArray, NDArray]]:
+    """A few rows at a time that hold as many sums and use the same groups; and those groups."""
     kinds = defaultdict(list)
     patterns = (sizes > 0) @ 2 ** np.arange(GROUPS)
-    for row, kind in enumerate(zip(lengths, patterns.tolist(), strict=True)):
+    for row, kind in enumerate(zip(lengths.tolist(), patterns.tolist(), strict=True)):
         kinds[kind].append(row)
-    return ((np.array(rows), np.flatnonzero(sizes[rows[0]])) for rows in kinds.values())
+    for (length, _), rows in kinds.items():
+        used, few = np.flatnonzero(sizes[rows[0]]), max(_SUMS_AT_ONCE // length, 1)
+        for first in range(0, len(rows), few):
+            yield np.array(rows[first : first + few]), used
 
 
 def _lists(rows: Sequence[NDArray] | NDArray) -> pa.Array:

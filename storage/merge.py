@@ -82,12 +82,14 @@ def _add_shard(
     grouped = shard.SINCE_2.keys() <= set(table.column_names)
     for name in shard.SQUARES_CV:
         np.add.at(totals[name], target, values(name) if grouped else np.nan)
-    owner, groups = np.repeat(np.arange(len(rows)), lengths), totals["groups"]
+    groups, counts = totals["groups"], np.array(lengths)
+    ends = counts.cumsum()
     for places, used, sums in group_sums.unpack(table, np.array(rows)) if grouped else ():
-        mine = np.flatnonzero(np.isin(owner, places))
+        owner = np.repeat(np.arange(len(places)), counts[places])
+        mine = np.arange(len(owner)) + (ends[places] - counts[places].cumsum())[owner]
         for chosen in _rounds(target[mine]):
             at = mine[chosen]
-            found = sums[np.searchsorted(places, owner[at]), positions[at]]
+            found = sums[owner[chosen], positions[at]]
             for some, into in group_sums.runs(used):
                 groups[target[at], into] += found[:, some]  # exact, so in any order
 
