@@ -78,11 +78,12 @@ class _PieceLibrary(_Library):
 
 class _WholeLibrary(_Library):
     def _optimize_final_module(self) -> None:
+        super()._optimize_final_module()
+        # A whole keeps its own copies, whatever else is loaded under the same names. Done any
+        # earlier, this would have LLVM put every kernel with one caller into that caller's loop.
         for function in self._final_module.functions:
             if function.linkage == llvm.Linkage.linkonce_odr and function.name.startswith("_ZN"):
-                # LLVM may now change its arguments, so no later module must find it by its name.
                 function.linkage, function.name = "internal", f"{function.name}.own"
-        super()._optimize_final_module()
 
 
 class WholeCompiler(compiler.Compiler):

@@ -51,7 +51,7 @@ def test_only_the_function_that_python_calls_becomes_machine_code(monkeypatch):
     assert gc.isenabled()
 
 
-def test_a_user_can_call_a_piece_whose_arguments_llvm_has_changed_in_a_kernel():
+def test_a_user_can_call_a_piece_of_which_a_kernel_has_its_own_copy():
     piece = inline(ours(lambda x: checked_half(x, 1.0)))
     assert uncached(ours(lambda: piece(6.0)))() == 3
     assert numba.njit(lambda x: piece(x))(8.0) == 4
