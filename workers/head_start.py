@@ -14,10 +14,6 @@ from rands_core.macroreps import cell_runner, sampling_loop
 from rands_core.macroreps.cells import Cell
 
 
-def compile_loop() -> None:
-    cell_runner._compile_loop()
-
-
 def _is_needed(cell: Cell) -> bool:
     problem = cell_runner.catalog_of(cell.sources).find(
         "problem", cell.curves[0].settings["problem"]
@@ -32,7 +28,11 @@ def head_start(cell: Cell) -> Iterator[None]:
     with contextlib.ExitStack() as undo:
         if _is_needed(cell):
             path = f"import sys; sys.path.insert(0, {str(Path(__file__).parents[1])!r})"
-            command = [sys.executable, "-c", f"{path}; import {__name__} as m; m.compile_loop()"]
+            command = [
+                sys.executable,
+                "-c",
+                f"{path}; import {cell_runner.__name__} as m; m.compile_loop()",
+            ]
             nowhere = subprocess.DEVNULL
             with contextlib.suppress(OSError):
                 process = subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere)

@@ -1,7 +1,6 @@
 """Putting many systems in order, within a rule's memory, where indices are floats."""
 
 import numpy as np
-from numba import int64
 from numpy.typing import NDArray
 
 from rands_core.engine.ranking import beats
@@ -47,7 +46,7 @@ def sort(state: State, score: Floats, systems: Floats) -> None:
     heapify(state, score, systems)
     for size in range(len(systems) - 1, 0, -1):
         systems[0], systems[size] = systems[size], systems[0]
-        sift(state, score, systems, int64(0), size)  # a literal would compile it again
+        sift(state, score, systems, 0, size)
 
 
 @kernel

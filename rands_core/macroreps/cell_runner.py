@@ -30,7 +30,7 @@ Watched = tuple[Rules, Curve, int]  # with the first of the curve's rows in the 
 
 
 @functools.cache
-def _compile_loop(*, wait: bool = True) -> None:
+def compile_loop(*, wait: bool = True) -> None:
     compile_once(loop.run, (loop.Trial._numba_type_, numba.int64, numba.int64), wait=wait)
 
 
@@ -54,7 +54,7 @@ class _Pass:
         rules, settings = self.procedures[0]
         if threshold is not None:
             settings = {**settings, "threshold": threshold}
-        _compile_loop(wait=False)  # the first worker takes it, while the others take the rules
+        compile_loop(wait=False)  # the first worker takes it, while the others take the rules
         state = build_state(rules, settings, [each.stopping for each, _, _ in watched])
         self._binder = binder = Binder(state, interpret=interpret)
         self._rows: list[np.ndarray] = []
@@ -78,7 +78,7 @@ class _Pass:
                 generator=binder.generator_words,
             ),
         )
-        _compile_loop()
+        compile_loop()
         self.loop: Loop = functools.partial(loop.run, self.trial)
 
     def _monitor(self, rules: Rules, curve: Curve, row: int, only: float | None) -> loop.Monitor:

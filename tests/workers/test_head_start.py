@@ -4,6 +4,7 @@ import psutil
 import pytest
 from sweeps import wait_for
 
+from rands_core.macroreps import cell_runner
 from rands_core.macroreps.cells import Cell
 from sweep.grid.compose import compose
 from sweep.grid.expand import expand
@@ -15,12 +16,12 @@ def cell_of(grid):
 
 
 def helpers():
-    return [each for each in psutil.Process().children() if "head_start" in str(each.cmdline())]
+    return [each for each in psutil.Process().children() if "compile_loop" in str(each.cmdline())]
 
 
 def test_once_it_has_compiled_the_loop_no_later_run_starts_it():
     cell = cell_of("smoke")
-    head_start.compile_loop()
+    cell_runner.compile_loop()
     with head_start.head_start(cell):
         assert not helpers()
 
@@ -29,6 +30,7 @@ def test_once_it_has_compiled_the_loop_no_later_run_starts_it():
 def test_it_starts_if_the_loop_is_needed_and_ends_with_the_run(grid, count, monkeypatch, tmp_path):
     monkeypatch.setattr(head_start, "kernel_folder", lambda _: tmp_path)
     with head_start.head_start(cell_of(grid)):
+        wait_for(lambda: len(helpers()) == count, "its command line")
         assert len(started := helpers()) == count
     assert not any(each.is_running() for each in started)
 
