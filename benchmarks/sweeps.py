@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 from sweep.text.terminal import show_table
 
 ROOT = Path(__file__).parents[1]
-_TRIAL = 500  # macro-replications, from which `parallel` sizes its run
+_TRIAL = 1000  # macro-replications, from which `parallel` sizes its run
 
 
 def _sweep(*words: str, **variables: str) -> tuple[float, str]:
