@@ -6,6 +6,7 @@ import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numba
@@ -92,12 +93,11 @@ def scaling(sizes: tuple[int, ...] = (2, 10, 50, 500)) -> bool:
     """the cost of a sample as k grows"""
     rows = []
     for allocation, stopping in PROCEDURES:
-        row = [f"{allocation}({stopping})"]
-        for k in sizes:
-            cell = product.cell_of(allocation, stopping, k)
-            count = _macroreps_in(1, lambda n, cell=cell: product.run(cell, n))  # type: ignore[misc]
-            row.append(f"{product.run(cell, count).ns:,.0f}")
-        rows.append(row)
+        runs = [partial(product.run, product.cell_of(allocation, stopping, k)) for k in sizes]
+        counts = [_macroreps_in(0.4, run) for run in runs]
+        turns = [[run(n).ns for run, n in zip(runs, counts, strict=True)] for _ in range(ROUNDS)]
+        medians = map(statistics.median, zip(*turns, strict=True))
+        rows.append([f"{allocation}({stopping})", *(f"{ns:,.0f}" for ns in medians)])
     show_table("A sample on MDM, in ns", ("procedure", *(f"k = {k}" for k in sizes)), rows)
     return True
 

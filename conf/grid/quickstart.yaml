@@ -1,4 +1,4 @@
-# About a minute: what a good allocation and a good stopping rule each save.
+# Under a minute: what a good allocation and a good stopping rule each save.
 problem: rpi1
 k: 5
 eta: 1
