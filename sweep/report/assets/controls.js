@@ -1,6 +1,6 @@
 // The controls. Each one edits the URL's fragment, and the page is redrawn from that.
 
-let current; // the view on show
+let current; // the view on show, or about to be
 
 function edit(change) {
   const query = writeView(current);
@@ -9,7 +9,8 @@ function edit(change) {
   const next = readView(query);
   const moved = next.rivals[0] !== current.rivals[0];
   if (moved && !next.shown.length) forgetProcedures(query);
-  location.hash = writeView(readView(query));
+  current = readView(query); // the next edit may come before the redraw
+  location.hash = writeView(current);
 }
 
 const plainText = (label) => label.join("");

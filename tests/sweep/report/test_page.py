@@ -319,3 +319,17 @@ def test_names_stay_text(explorer: Explorer, curve: Any, table: Any, odd_names: 
 def test_an_empty_run_says_so(explorer: Explorer, table: Any) -> None:
     page = explorer.open(table(partial=True, done=0.0))
     assert page.inner_text("#summary") == "demo: no results yet."
+
+
+def test_two_edits_before_a_redraw_both_count(explorer: Explorer, study: pa.Table) -> None:
+    page = explorer.open(study)
+    page.evaluate(
+        """() => {
+        const loss = document.getElementById("loss");
+        loss.value = "0.005";
+        loss.dispatchEvent(new Event("change"));
+        document.querySelector("#facet-stopping input[value=knpp]").click();
+    }"""
+    )
+    assert "KN++" not in explorer.legend()
+    assert page.input_value("#loss") == "0.005"
