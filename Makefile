@@ -8,8 +8,10 @@ quickstart: $(VENV)/.installed
 	$(BIN)/python -m sweep +grid=quickstart
 
 # Three processes fill two cores, as the tests of faults spend much of their time waiting.
-# With no core to spare, BLAS's threads would only spin.
+# With no core to spare, BLAS's threads would only spin. The tests start many interpreters, which
+# need bytecode even where PYTHONDONTWRITEBYTECODE is set.
 test: $(VENV)/.installed-test
+	$(BIN)/python -m compileall -q rands_core storage sweep workers
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n 3 --dist loadgroup $(PYTEST_ARGS)
 
 lint: $(VENV)/.installed-lint
