@@ -25,6 +25,7 @@ class Folder:
     """Once `create` has found it, S3's errors are ridden out, unless `wait` is false."""
 
     def __init__(self, location: str) -> None:
+        self.location = location  # with any credentials, so never to be shown
         self.is_local = "://" not in location
         if self.is_local:
             self.name = location.rstrip("/") or "/"
@@ -100,10 +101,12 @@ class Folder:
         found = self._system.get_file_info(selector)
         return sorted(info.path[len(self.root) + 1 :] for info in found if info.is_file)
 
-    def files(self, subfolder: str) -> list[str]:
+    def files(self, subfolder: str, *, recursive: bool = True) -> list[str]:
         """The names of the files below a subfolder, relative to this folder."""
         try:
-            return self._attempt("list", subfolder, lambda: self._list(subfolder, recursive=True))
+            return self._attempt(
+                "list", subfolder, lambda: self._list(subfolder, recursive=recursive)
+            )
         except StoreError as error:
             raise (error if self._patient else BadLocation(str(error))) from None
 
@@ -167,6 +170,13 @@ class Folder:
                 self._system.move(self._path(name), self._path(to))
 
         self._attempt("move", name, move)
+
+    def prune(self, *subfolders: str) -> None:
+        """Remove these, and those that they lie in, as far as they are empty."""
+        for subfolder in subfolders if self.is_local else ():
+            with contextlib.suppress(OSError):
+                for each in (Path(subfolder), *Path(subfolder).parents)[:-1]:
+                    os.rmdir(Path(self.root, each))
 
     def delete(self, name: str) -> None:
         with contextlib.suppress(OSError):  # whatever stays behind is harmless

@@ -27,6 +27,7 @@ class Block(NamedTuple):
     row: int
     node: str
     cpu_seconds: float
+    samples: float  # drawn in that time; 0 before format 3
 
 
 class Cover(NamedTuple):
@@ -58,6 +59,12 @@ class Index:
             yield _cover(
                 tuple(positions), [b for b in blocks if b.thresholds in holders], macroreps
             )
+
+    def whole_up_to(self, curve: str, thresholds: Sequence[float], macroreps: int) -> int:
+        """The most macro-replications, from 0 on and within `macroreps`, that can be merged."""
+        while gaps := [c.gaps[0][0] for c in self.covers(curve, thresholds, macroreps) if c.gaps]:
+            macroreps = min(gaps)
+        return macroreps
 
 
 def _cover(positions: tuple[int, ...], blocks: list[Block], macroreps: int) -> Cover:
@@ -120,7 +127,7 @@ def _extend(index: Index, folder: Folder, curves: Container[str]) -> Index:
     if gone := seen.difference(names):
         raise Changed(*gone)
     index.damaged = {}
-    columns = ("curve", "start", "stop", "node", "cpu_seconds", "threshold")
+    columns = ("curve", "start", "stop", "node", "cpu_seconds", "samples", "threshold")
     new = [name for name in names if name not in seen]
     for name, contents in zip(new, decoded(folder, new, columns), strict=True):
         try:
@@ -131,13 +138,12 @@ def _extend(index: Index, folder: Folder, curves: Container[str]) -> Index:
         lists = table["threshold"].combine_chunks()
         values, offsets = lists.values.to_numpy().tobytes(), lists.offsets.to_numpy() * 8
         number = len(index.shards)
-        rows = zip(
-            *(table[c].to_pylist() for c in columns[:-1]), pairwise(offsets.tolist()), strict=True
-        )
-        for row, (curve, start, stop, node, seconds, (first, end)) in enumerate(rows):
+        single = {"samples": [0.0] * len(table)} | table.drop_columns("threshold").to_pydict()
+        rows = zip(*map(single.__getitem__, columns[:-1]), pairwise(offsets.tolist()), strict=True)
+        for row, (curve, start, stop, node, *work, (first, end)) in enumerate(rows):
             if curve in curves:
                 thresholds = shared.setdefault(values[first:end], values[first:end])
-                block = Block(start, stop, thresholds, number, row, sys.intern(node), seconds)
+                block = Block(start, stop, thresholds, number, row, sys.intern(node), *work)
                 index.blocks[curve].append(block)
         index.shards.append(name)
     return index

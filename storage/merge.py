@@ -20,7 +20,8 @@ Columns = dict[str, NDArray]
 def merge(folder: Folder, index: Index, wanted: Iterable[Wanted]) -> Columns:
     """The sums and `macroreps` for each threshold of each curve, in the order given.
 
-    Blocks of format 1 add nothing to `groups`, and make the control variates' squares NaN.
+    Blocks of format 1 add nothing to `groups`, and make the control variates' squares NaN. Those
+    of format 2 have groups of samples, and make the groups' cost NaN where that is another thing.
     """
     # By shard: a row, positions in its lists, the curve's first output row, positions from there.
     plans = defaultdict(list)
@@ -84,6 +85,8 @@ def _add_shard(
         np.add.at(totals[name], target, values(name) if grouped else np.nan)
     groups, counts = totals["groups"], np.array(lengths)
     ends = counts.cumsum()
+    if shard.format_of(table) == 2:
+        groups[target[values("cost") != values("n")], :, 1] = np.nan
     for places, used, sums in group_sums.unpack(table, np.array(rows)) if grouped else ():
         owner = np.repeat(np.arange(len(places)), counts[places])
         mine = np.arange(len(owner)) + (ends[places] - counts[places].cumsum())[owner]

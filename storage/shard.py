@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from storage import group_sums
 from storage.errors import BadLocation, Damaged
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 SUBFOLDER = "shards"
 COUNTS = ("n", "incorrect", "bad", "censored")
 REALS = ("n_squared", "cost", "loss", "loss_squared")  # each with a `_residual`
@@ -31,7 +31,9 @@ _SINGLE = {
     "node": pa.string(),
     "cpu_seconds": pa.float64(),
     "code": pa.string(),
+    "samples": pa.float64(),
 }
+_ADDED_IN = dict.fromkeys(SINCE_2, 2) | {"samples": 3}
 # These compress best with their first bytes together, then their second bytes, and so on.
 _SPLIT = {*(name for name, kind in _LISTS.items() if kind == pa.float64()), "group_steps"}
 _SPLIT -= {"threshold", "group_unit"}
@@ -53,6 +55,7 @@ class Record(NamedTuple):
     code: str
     threshold: Sequence[float]
     sums: NDArray[np.void]  # an element for each threshold, with SUMS, SQUARES_CV and `groups`
+    samples: float = 0.0  # its share of those that were drawn in `cpu_seconds`
 
 
 def to_table(records: Sequence[Record]) -> pa.Table:
@@ -84,16 +87,20 @@ def from_parquet(data: bytes, columns: Sequence[str] | None = None) -> pa.Table:
         raise Damaged(str(error)) from None
 
 
-def check_format(name: str, table: pa.Table) -> int:
+def format_of(table: pa.Table) -> int:
     version = (table.schema.metadata or {}).get(b"rands.format", b"")
     if not version.isdigit():
         raise Damaged("it is not a file of this program's")
-    if int(version) > FORMAT_VERSION:
+    return int(version)
+
+
+def check_format(name: str, table: pa.Table) -> int:
+    if (version := format_of(table)) > FORMAT_VERSION:
         raise BadLocation(
-            f"{name} has format version {int(version)}, and this release reads up to "
+            f"{name} has format version {version}, and this release reads up to "
             f"{FORMAT_VERSION}. Upgrade rands-testbed."
         )
-    return int(version)
+    return version
 
 
 def _digest(data: bytes) -> str:
@@ -127,7 +134,8 @@ def decode(name: str, data: bytes, columns: Sequence[str]) -> pa.Table:
     if not is_intact(name, data):
         raise Damaged("its contents do not match the checksum in its name")
     table = from_parquet(data, columns)
-    later = SINCE_2 if check_format(name, table) < 2 else {}
+    version = check_format(name, table)
+    later = [column for column, since in _ADDED_IN.items() if since > version]
     if not set(columns) <= {*table.column_names, *later}:
         raise Damaged("it lacks some of a shard's columns")
     return table

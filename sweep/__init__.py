@@ -9,11 +9,10 @@ from rands_core.basics.lazy_names import on_first_use
 from rands_core.basics.moved_modules import redirect
 
 if TYPE_CHECKING:
-    from sweep.analysis.loading import load_curves
     from sweep.analysis.reach import samples_to_reach
     from sweep.report.figures import plot_efficiency, plot_target, plot_tuning
-    from sweep.results.questions import compare
-    from sweep.running.from_python import run
+    from sweep.results.reading import load_curves
+    from sweep.running.from_python import compare, run
     from workers.executor import RayExecutor
 
 __all__ = [
@@ -29,9 +28,9 @@ __all__ = [
 
 _MODULES = {
     "RayExecutor": "workers.executor",
-    "compare": ".results.questions",
+    "compare": ".running.from_python",
     "run": ".running.from_python",
-    "load_curves": ".analysis.loading",
+    "load_curves": ".results.reading",
     "samples_to_reach": ".analysis.reach",
     **dict.fromkeys(("plot_efficiency", "plot_target", "plot_tuning"), ".report.figures"),
 }
@@ -41,3 +40,4 @@ __getattr__ = on_first_use(__name__, _MODULES)
 
 # Where release 0.1 kept what its pickles name.
 redirect(__name__, **{"report.curves": "analysis.loading", "report.reach": "analysis.reach"})
+redirect(__name__, **{"results.questions": "running.from_python"})

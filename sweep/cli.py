@@ -20,7 +20,8 @@ Compare ranking-and-selection procedures.
   python -m sweep report DIR [figures=pdf,svg,png] [measure=eoc] [loss=0.01] [where.k=5]
                                                      rebuild the page, tables and figures
   python -m sweep compare DIR [baseline=ocba_ll] [measure=eoc] [loss=0.01] [where.k=5]
-                                                     say which beat the baseline, by how much
+        [budget=200] [margin=0.03]                   say which beat the baseline, by how much
+        [decide=true] [cap=1e6] [cluster.KEY=VALUE]  and run more where that is undecided
   python -m sweep list [PAPER] [plugins=FILE]        show grids, problems and rules
   python -m sweep reproduce [only=NAME] [macroreps=1e5]
                                                      check the published results

@@ -1,6 +1,8 @@
 """Settings for all tests, and the fixtures of those that run real sweeps."""
 
+import json
 import shutil
+import sys
 import tempfile
 from pathlib import Path
 from types import SimpleNamespace
@@ -72,6 +74,29 @@ def command(capsys, monkeypatch):
 
     monkeypatch.setattr("workers.cluster.import_ray", forbidden)
     return command
+
+
+@pytest.fixture
+def here(monkeypatch, tmp_path):
+    """Lets `command` compute, in this process and in a folder of its own."""
+    from in_process import without_ray
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    monkeypatch.setattr("sweep.report.page.render_page", lambda table, **_: "page")  # it is slow
+    return without_ray(monkeypatch)
+
+
+@pytest.fixture
+def swept(here, command):
+    """Writes grid.yaml with these keys, runs it into `out`, and returns what that prints."""
+
+    def swept(out="out", status=0, **keys):
+        Path("grid.yaml").write_text(json.dumps(keys))
+        here.computed = 0
+        return command("+grid=grid.yaml", f"out={out}", status=status)
+
+    return swept
 
 
 @pytest.fixture

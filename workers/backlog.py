@@ -67,7 +67,7 @@ class Backlog:
             work = self._queue[0]
             cost = self._costs.get(work.cell)
             size = seconds / cost if cost else PROBE
-            whole = work.size <= 1.2 * size
+            whole = work.size <= 1.2 * size or work.stored is not None
             if batch and (work.crashes or (cost and not whole)):
                 break
             self._queue.popleft()

@@ -5,6 +5,7 @@ not go to a node that was refused.
 """
 
 import contextlib
+import itertools
 import math
 import sys
 import threading
@@ -37,6 +38,9 @@ class Listener(Protocol):
     def finished(self, cell: Cell, block: Block, node: str) -> None: ...
     def failed(self, cell: Cell, error: str, node: str) -> None: ...
     def notice(self, text: str) -> None: ...
+    def objection(self, cell: Cell, loaded: list[dict[str, str]]) -> str | None:
+        """Why the results of plug-ins that have loaded these files must not be kept."""
+
     def tick(self, seconds_left: float) -> bool:
         """Called several times a second. False ends the run."""
 
@@ -142,6 +146,9 @@ class Dispatcher:
             )
         if self._flight and now - self._had_result > self._timeout:
             cells = sorted({work.cell.label for job in self._flight.jobs for work in job.batch})
+            for job in self._flight.jobs:  # what a rule gave before it hung must not be ranked
+                for work, node in itertools.product(job.batch, job.copies.values()):
+                    self._fail(work.cell, f"it gave no result for {self._timeout:g} s", node)
             raise ClusterError(
                 f"No task has finished for {self._timeout:g} s. The CPUs are taken by another job, "
                 f"or a rule does not return, in: {'; '.join(cells[:3])}"
@@ -199,6 +206,8 @@ class Dispatcher:
         """Pass on an outcome, and return the work that it leaves."""
         for text in outcome.notices:
             self._listener.notice(text)
+        if any(outcome.loaded) and (why := self._listener.objection(work.cell, outcome.loaded)):
+            outcome = Outcome(error=why)
         for block in outcome.blocks:
             self._listener.finished(work.cell, block, node.name)
         reached = outcome.blocks[-1].stop if outcome.blocks else work.start
@@ -206,7 +215,7 @@ class Dispatcher:
             self._backlog.measured(work.cell, outcome.cost, reached - work.start)
         if outcome.error:
             self._fail(work.cell, outcome.error, node)
-        return replace(work, start=reached, crashes=0)
+        return replace(work, start=work.stop if work.stored else reached, crashes=0)
 
     def _task_failed(self, job: Job, node: Node, error: Exception) -> None:
         kinds, why = self._ray.exceptions, cause(error)

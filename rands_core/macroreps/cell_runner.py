@@ -12,7 +12,7 @@ from rands_core.errors import RuleError
 from rands_core.jit.compile import compile_once
 from rands_core.jit.rows import ROW
 from rands_core.macroreps import sampling_loop as loop
-from rands_core.macroreps.cells import Cell, Curve
+from rands_core.macroreps.cells import Cell, Curve, needs_own_pass
 from rands_core.macroreps.control_variates import new_posterior
 from rands_core.macroreps.fast_loops import Loop, across_thresholds, in_lockstep, shares_a_pass
 from rands_core.macroreps.sight import sees_true_means
@@ -44,7 +44,11 @@ def _conjugate_prior(rules: Rules, settings: Settings) -> tuple[float, ...]:
 
 
 class _Pass:
-    """One trajectory. With a threshold, the procedure runs until it ends by itself."""
+    """One trajectory, for all thresholds or for one.
+
+    A procedure that is given its threshold runs until it ends by itself. One that is not, since it
+    could share a pass but for its batches, has its last stage cut short at the budget.
+    """
 
     def __init__(
         self, watched: list[Watched], seed: int, threshold: float | None, interpret: bool = False
@@ -52,8 +56,10 @@ class _Pass:
         self._watched, self.threshold = watched, threshold
         self.procedures = [(rules, curve.settings) for rules, curve, _ in watched]
         rules, settings = self.procedures[0]
+        self._ends_itself = needs_own_pass(rules, settings)
         if threshold is not None:
-            settings = {**settings, "threshold": threshold}
+            limit = {"max_samples": int(threshold)}
+            settings = {**settings, **({"threshold": threshold} if self._ends_itself else limit)}
         compile_loop(wait=False)  # the first worker takes it, while the others take the rules
         state = build_state(rules, settings, [each.stopping for each, _, _ in watched])
         self._binder = binder = Binder(state, interpret=interpret)
@@ -82,13 +88,13 @@ class _Pass:
         self.loop: Loop = functools.partial(loop.run, self.trial)
 
     def _monitor(self, rules: Rules, curve: Curve, row: int, only: float | None) -> loop.Monitor:
-        rising = rules.stopping.rising and only is None
+        rising = rules.stopping.rising and not self._ends_itself
         order = np.arange(len(curve.thresholds))[:: 1 if rising else -1]
         if only is not None:
             order = np.array([curve.thresholds.index(only)])
         self._rows.append(row + order)
         return loop.Monitor(
-            rule=self._binder.bind(rules.stopping if only is None else None, curve.settings),
+            rule=self._binder.bind(None if self._ends_itself else rules.stopping, curve.settings),
             built_in=not rules.stopping.source,
             sign=-1 if rising else 1,
             tolerance=curve.settings["pbs_delta"] * (1 + 1e-12),  # 3 × 0.2 is not above 0.6
@@ -99,7 +105,18 @@ class _Pass:
             and not any(map(sees_true_means, (rules.allocation, rules.stopping))),
         )
 
+    def overshot_a_budget(self) -> bool:
+        """By a user's rule. `frugal` may pass a budget, and its released results rest on that."""
+        watching = zip(self.procedures, self.trial.monitors, strict=True)
+        overshot = any(rules.has_budget and monitor.overshot for (rules, _), monitor in watching)
+        return overshot and self.procedures[0][0].allocation.source is not None
+
+    def drawn(self) -> int:
+        """Samples since `clear`. Passes that share their outputs each count them."""
+        return int(self.trial.monitors[0].tally["n"][0] if self._ends_itself else self.trial.drawn)
+
     def clear(self) -> None:
+        self.trial.drawn = 0
         for monitor in self.trial.monitors:
             monitor.tally[:], monitor.passed = 0, 0
 
@@ -131,19 +148,13 @@ class _Pass:
         return RuleError(f"{describe(rule, error)} ({where})")
 
 
-def _needs_own_pass(rules: Rules, settings: Settings) -> bool:
-    """Whether the threshold changes the trajectory. A budget does if it can cut a stage short."""
-    uneven = rules.allocation.needs_budget or settings["tau"] > 1 or bool(settings["costs"])
-    return rules.allocation.stops_itself or (rules.has_budget and uneven)
-
-
 class Simulation:
     """A cell, compiled and ready to run. Its tallies have a row for each curve and threshold."""
 
     def __init__(self, cell: Cell) -> None:
         catalog, self._seed = catalog_of(cell.sources), cell.seed
         self._watched: list[Watched] = []
-        self.rows = 0
+        self.rows = self.drawn = 0  # the latter: samples, in the latest `run`
         for curve in cell.curves:
             self._watched.append((Rules.named(catalog, curve.settings), curve, self.rows))
             self.rows += len(curve.thresholds)
@@ -158,11 +169,12 @@ class Simulation:
             if runner
         ]
 
-    def _plan(self) -> Iterator[_Pass]:
+    def _plan(self, *, batches: bool = False) -> Iterator[_Pass]:
         by_threshold: dict[float | None, list[Watched]] = {}
         for each in self._watched:
             rules, curve, _ = each
-            for key in curve.thresholds if _needs_own_pass(rules, curve.settings) else [None]:
+            apart = needs_own_pass(rules, curve.settings) or (batches and rules.has_budget)
+            for key in curve.thresholds if apart else [None]:
                 by_threshold.setdefault(key, []).append(each)
         for threshold, watched in by_threshold.items():
             yield _Pass(watched, self._seed, threshold)
@@ -187,10 +199,16 @@ class Simulation:
             each.clear()
         for each in self._running:
             each.run(start, stop)
+        if any(each.overshot_a_budget() for each in self._passes):
+            # Only running an allocation shows whether it asks for batches. Where it has not, the
+            # two plans give the same results.
+            self._running = self._passes = list(self._plan(batches=True))
+            return self.run(start, stop)
         for each in self._passes:
             each.collect(tally)
         for row, run in enumerate(self._runs):
             run(start, stop, tally[row : row + 1])
+        self.drawn = sum(each.drawn() for each in self._passes) or int(tally["n"].sum())
         return tally
 
     def notices(self) -> set[str]:

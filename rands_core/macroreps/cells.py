@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -53,6 +53,7 @@ def make_curve(rules: Rules, settings: Settings, seed: int, thresholds: Iterable
         named.pop("max_samples", None)  # a budget is within it
     named |= {kind: settings[kind] for kind in KINDS if (kind, settings[kind]) != ("goal", "best")}
     versions = {rule.kind: rule.version for rule in rules.present if rule.version != 1}
+    versions |= dict.fromkeys(_corrected(rules, settings), 2)
     identity = json.dumps(
         {"settings": named, "seed": seed, "versions": {"results": RESULTS_VERSION, **versions}},
         sort_keys=True,
@@ -61,10 +62,28 @@ def make_curve(rules: Rules, settings: Settings, seed: int, thresholds: Iterable
     return Curve(name, identity, settings, tuple(sorted(set(map(float, thresholds)))))
 
 
+def _corrected(rules: Rules, settings: Settings) -> Iterator[str]:
+    """The keys whose first version gave wrong results with these rules, and only with such."""
+    if settings["correlation"] and rules.problem and rules.problem.sampler:
+        yield "correlation"  # added normal noise to the problem's own
+    source = rules.allocation.source
+    batches = source and any("request" in file.text for file in source.files)
+    if batches and rules.has_budget and not needs_own_pass(rules, settings):
+        yield "budget"  # let a batch run past it
+
+
+def needs_own_pass(rules: Rules, settings: Settings) -> bool:
+    """Whether the threshold changes the trajectory. A budget does if it can cut a stage short."""
+    uneven = rules.allocation.needs_budget or settings["tau"] > 1 or bool(settings["costs"])
+    return rules.allocation.stops_itself or (rules.has_budget and uneven)
+
+
 def trajectory_key(rules: Rules, settings: Settings) -> tuple[Any, ...]:
     """Equal for curves that can share a cell."""
     keys = [key for key in rules.parameters if key != "pbs_delta"]
     if rules.stopping is not rules.allocation:
         used = {key for rule in rules.present[:3] for key in rule.parameters}
         keys = [key for key in keys if key in used or key not in rules.stopping.parameters]
-    return (*rules.present[:3], *((key, settings[key]) for key in keys))
+    # A user's stopping rule runs apart, so that its faults and its CPU time are its own.
+    own = rules.stopping if rules.stopping.source else None
+    return (*rules.present[:3], own, *((key, settings[key]) for key in keys))

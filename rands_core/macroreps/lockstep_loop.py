@@ -110,6 +110,7 @@ def _record(lockstep: Lockstep, lane: int) -> None:
             lockstep.passed[ROW * m + lane], monitor.passed = monitor.passed, 0
     if not _set_bars(lockstep, lane):
         lockstep.pack.busy &= ~(1 << lane)
+        trial.drawn += trial.state.total
 
 
 @inline

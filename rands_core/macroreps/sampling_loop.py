@@ -13,7 +13,17 @@ from rands_core.jit.compile import inline, kernel
 from rands_core.jit.struct import Struct, field
 from rands_core.macroreps.control_variates import Posterior, sharpen, start_posterior
 from rands_core.macroreps.tally import NO_CV, TALLY, group_of, record
-from rands_core.numerics.streams import COMMON, INSTANCE, address, macrorep_key, move, to_normal
+from rands_core.numerics.streams import (
+    COMMON,
+    INSTANCE,
+    address,
+    macrorep_key,
+    move,
+    to_normal,
+    to_uniform,
+)
+
+_COIN = -100  # in an output's sub-stream, a position that nothing else uses
 
 
 class Model(Struct):
@@ -42,6 +52,7 @@ class Monitor(Struct):
     tally = field(TALLY, "size")
     passed = field(np.int64)
     sharpened = field(np.int64)  # whether the control variates hold
+    overshot = field(np.int64)  # whether an allocation's stage has leapt over a threshold
 
 
 class Trial(Struct):
@@ -53,6 +64,7 @@ class Trial(Struct):
     posterior = field(Posterior)
     seed = field(np.int64)
     macrorep = field(np.int64)
+    drawn = field(np.int64)  # samples, over all macro-replications
 
 
 @inline
@@ -68,9 +80,18 @@ def _draw_instance(state: State, model: Model, key: int) -> None:
 
 
 @inline
+def _common(state: State, i: int) -> int:
+    return address(address(state.streams.key, COMMON), state.count[i])
+
+
+@inline
 def _output(state: State, model: Model, i: int) -> float:
     bits = address(state.streams.of_system[i], state.count[i])
     if model.sampler.entry:
+        # Adding common noise would change the distribution. Taking the common random numbers
+        # with probability √ρ keeps it, and two systems then share them with probability ρ.
+        if model.common_weight and to_uniform(address(bits, _COIN)) < model.common_weight:
+            bits = _common(state, i)
         move(model.generator, bits)
         model.system, state.work.running = i, model.sampler.slot
         noise = model.sign * enter(model.sampler.entry, state, model.sampler, i)
@@ -80,9 +101,8 @@ def _output(state: State, model: Model, i: int) -> float:
             return noise
     else:
         noise = to_normal(bits)
-    if model.common_weight:
-        common = to_normal(address(address(state.streams.key, COMMON), state.count[i]))
-        noise = model.own_weight * noise + model.common_weight * common
+        if model.common_weight:
+            noise = model.own_weight * noise + model.common_weight * to_normal(_common(state, i))
     return state.true_mean[i] + state.true_sd[i] * noise
 
 
@@ -112,6 +132,8 @@ def record_stop(trial: Trial, monitor: Monitor, measure: float) -> None:
         reached = measure <= monitor.sign * monitor.thresholds[monitor.passed]
         if state.plan.size and not reached:
             break
+        leapt = measure < monitor.sign * monitor.thresholds[monitor.passed]
+        monitor.overshot |= leapt and state.stage > 1
         row, censored = monitor.tally[monitor.passed], state.plan.censored != 0 and not reached
         record(row, group, state.total, state.spent, wrong, loss, bad, censored, sharp)
         monitor.passed += 1
@@ -176,5 +198,6 @@ def run(trial: Trial, first: int, end: int) -> None:
                 if monitor.passed < monitor.size:
                     _watch(trial, monitor)
                     watching |= monitor.passed < monitor.size
+        trial.drawn += state.total
         for monitor in trial.monitors:
             monitor.passed = 0

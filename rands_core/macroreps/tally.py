@@ -21,7 +21,8 @@ REALS = ("n_squared", "cost", "loss", "loss_squared")
 SQUARES_CV = ("incorrect_cv_squared", "loss_cv_squared")  # NaN without control variates
 NO_CV = (math.nan, math.nan)
 GROUPS = 20
-# A group's sums. The last two are of the control-variate estimates, where there are any.
+# A group's sums. N is of the samples' cost. The last two are of the control-variate estimates,
+# where there are any.
 SIZE, N, BAD, INCORRECT, LOSS = range(5)
 TALLY = np.dtype(
     [(name, np.int64) for name in COUNTS]
@@ -53,9 +54,9 @@ def add(total: Any, residual: Any, value: Any) -> tuple[Any, Any]:
 
 
 @inline
-def coarse(value: float) -> float:
-    """Rounded to four significant bits, by Veltkamp's splitting."""
-    stretched = value * (2.0**49 + 1.0)
+def coarse(value: float, bits: int) -> float:
+    """Rounded to so many significant bits, by Veltkamp's splitting."""
+    stretched = value * ((1 << (53 - bits)) + 1.0)
     return stretched - (stretched - value)
 
 
@@ -88,10 +89,10 @@ def record(
     row.loss_cv_squared += loss_cv * loss_cv
     plain = math.isnan(loss_cv)
     row.groups[group, SIZE] += 1.0
-    row.groups[group, N] += n
+    row.groups[group, N] += cost if cost == n else coarse(cost, 12)
     row.groups[group, BAD] += bad
     row.groups[group, INCORRECT] += 1.0 * incorrect if plain else incorrect_cv
-    row.groups[group, LOSS] += coarse(loss) if plain else loss_cv
+    row.groups[group, LOSS] += coarse(loss, 4) if plain else loss_cv
 
 
 def combine(first: Tally, second: Tally) -> Tally:

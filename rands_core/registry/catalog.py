@@ -5,12 +5,15 @@ import importlib
 import inspect
 import pkgutil
 import types
+import typing
+from dataclasses import replace
 
 from rands_core.basics.value_kinds import simplify
 from rands_core.errors import InputError, unknown
 from rands_core.jit.compile import checked
 from rands_core.registry.declaration import Rule
-from rands_core.registry.user_files import Source
+from rands_core.registry.user_files import SCRATCH, Source
+from rands_core.registry.user_loads import Loads, digest
 from rands_core.registry.user_modules import run_source
 
 _PACKAGES = ("allocations", "stopping", "problems")
@@ -34,10 +37,27 @@ def _built_in() -> tuple[Rule, ...]:
     return tuple(rule for name in names for rule in _rules_in(importlib.import_module(name)))
 
 
-@functools.cache
+_plugins: dict[Source, tuple[tuple[Rule, ...], Loads]] = {}
+
+
+def loaded_by(source: Source) -> dict[str, str]:
+    """The files that a plug-in has loaded in this process so far, with their hashes."""
+    return dict(_plugins[source][1].files) if source in _plugins else {}
+
+
 def _load(source: Source) -> tuple[Rule, ...]:
-    """Run a user's file. Its rules take the hash of its code as their version."""
-    modules = run_source(source)
+    files = loaded_by(source).items()
+    edited = any(held not in (SCRATCH, digest(source.absolute(name))) for name, held in files)
+    if edited or source not in _plugins:
+        rules, _ = _plugins[source] = _run(source)
+        _plugins[typing.cast(Source, rules[0].source)] = _plugins[source]
+    return _plugins[source][0]
+
+
+def _run(source: Source) -> tuple[tuple[Rule, ...], Loads]:
+    """Run a user's file. Its rules' version is a hash of its code and of what that loads."""
+    modules, loads = run_source(source)
+    source = replace(source, loaded=tuple(sorted((loads.files | dict(source.loaded)).items())))
     rules = _rules_in(modules[0])
     if not rules:
         raise InputError(
@@ -55,7 +75,7 @@ def _load(source: Source) -> tuple[Rule, ...]:
         checked(function)  # so that compiled code can call it
     for rule in (*rules, *samplers):
         rule.source, rule.version = source, source.version
-    return tuple(rules)
+    return tuple(rules), loads
 
 
 class Catalog:

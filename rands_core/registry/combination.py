@@ -184,4 +184,5 @@ _RESERVED = {
     *("uses_delta_star", "mean_n", "mean_n_se", "mean_cost", "eoc", "eoc_se", "censored"),
     *("pics", "pics_low", "pics_high", "pbs", "pbs_low", "pbs_high"),
     *("eoc_cv", "eoc_cv_se", "pics_cv", "pics_cv_se", "pairing", "for_plugins"),
+    *("mean_cost_se", "cell_failed", "prefix_of"),
 }

@@ -4,6 +4,7 @@ import ast
 import contextlib
 import hashlib
 import io
+import os
 import sys
 import tokenize
 import warnings
@@ -16,8 +17,9 @@ from rands_core.errors import InputError
 MAX_SOURCE_BYTES = 5_000_000
 MAX_MODULES = 2000
 
-_HOME = Path(__file__).resolve().parents[2]
-_OURS = ("rands_core", "storage", "sweep", "workers")
+HOME = Path(__file__).resolve().parents[2]
+OURS = ("rands_core", "storage", "sweep", "workers")
+SCRATCH = "scratch"  # in place of the hash of a file that the plug-in itself writes to
 
 
 @dataclass(frozen=True)
@@ -27,16 +29,36 @@ class Source:
     path: str
     text: str
     modules: tuple[tuple[str, "Source"], ...] = ()  # those beside it that it imports, by name
+    loaded: tuple[tuple[str, str], ...] = ()  # other files and their hashes: see user_loads.py
 
     @property
     def files(self) -> list["Source"]:
         return [self, *(module for _, module in self.modules)]
 
     @property
+    def text_version(self) -> str:
+        """A hash of the code that travels, wherever it lies."""
+        return _hash([self.text, *(f"{name}\0{module.text}" for name, module in self.modules)])
+
+    @property
     def version(self) -> str:
-        """A hash of the code, wherever it lies."""
-        pieces = [self.text, *(f"{name}\0{module.text}" for name, module in self.modules)]
-        return hashlib.sha256("\0".join(pieces).encode()).hexdigest()[:16]
+        """The same, and of all else that it is known to load."""
+        others = (f"{Path(name).name}\0{held}" for name, held in self.loaded if held != SCRATCH)
+        pieces = sorted(others)
+        return _hash([self.text_version, *pieces]) if pieces else self.text_version
+
+    def relative(self, path: str) -> str:
+        """From the plug-in's folder, so that it holds on other nodes and after a move."""
+        with contextlib.suppress(ValueError):  # on another drive
+            path = os.path.relpath(path, os.path.dirname(os.path.abspath(self.path)))
+        return Path(path).as_posix()
+
+    def absolute(self, name: str) -> str:
+        return os.path.abspath(os.path.join(os.path.dirname(self.path), name))
+
+
+def _hash(pieces: list[str]) -> str:
+    return hashlib.sha256("\0".join(pieces).encode(errors="surrogateescape")).hexdigest()[:16]
 
 
 def read_source(path: str | Path) -> Source:
@@ -73,7 +95,7 @@ def left_behind(source: Source) -> list[Path]:
 def _module_file(folder: Path, name: str) -> Path | None:
     """The file that a script in this folder would import."""
     top, *rest = name.split(".")
-    if top in sys.builtin_module_names or (top in _OURS and folder.resolve() == _HOME):
+    if top in sys.builtin_module_names or (top in OURS and folder.resolve() == HOME):
         return None
     for file in (folder.joinpath(top, *rest, "__init__.py"), folder.joinpath(top, *rest)):
         with contextlib.suppress(OSError):

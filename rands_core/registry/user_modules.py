@@ -16,6 +16,7 @@ from typing import Any
 
 from rands_core.errors import InputError
 from rands_core.registry.user_files import Source
+from rands_core.registry.user_loads import Loads, watch
 
 
 class _Package:
@@ -24,6 +25,7 @@ class _Package:
     def __init__(self, source: Source) -> None:
         self.name = f"rands_plugin_{source.version}"
         self._files = {self.name: source} | {f"{self.name}.{n}": s for n, s in source.modules}
+        self.loads = watch(self.name, source)
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         if name not in self._files:
@@ -52,11 +54,14 @@ class _Package:
     ) -> types.ModuleType:
         if not level and f"{self.name}.{name.partition('.')[0]}" in self._files:
             globals, level = {"__package__": self.name}, 1
-        return builtins.__import__(name, globals, locals, fromlist, level)
+        module = builtins.__import__(name, globals, locals, fromlist, level)
+        if file := getattr(module, "__file__", None):  # it may have been in memory already
+            self.loads.opened(file)
+        return module
 
 
-def run_source(source: Source) -> list[types.ModuleType]:
-    """The plug-in's module, then those of its own that it has imported."""
+def run_source(source: Source) -> tuple[list[types.ModuleType], Loads]:
+    """The plug-in's module, then those of its own that it has imported; and what else it loads."""
     package = _Package(source)
 
     def loaded() -> list[str]:
@@ -72,7 +77,7 @@ def run_source(source: Source) -> list[types.ModuleType]:
         package.exec_module(module)
     except (Exception, SystemExit) as error:
         raise InputError(_describe(source, error).replace(f"{package.name}.", "")) from None
-    return [sys.modules[name] for name in loaded()]
+    return [sys.modules[name] for name in loaded()], package.loads
 
 
 def _describe(source: Source, error: BaseException) -> str:

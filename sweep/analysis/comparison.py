@@ -1,178 +1,177 @@
 """Every procedure against a baseline, in each configuration and over all of them."""
 
-import re
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
+from sweep.analysis.baselines import Matches, match, spelled
+from sweep.analysis.budgets import loss_at, near_budget
+from sweep.analysis.crossings import near_loss
 from sweep.analysis.curveset import CurveSet
-from sweep.analysis.filtering import matching
-from sweep.analysis.ratios import VERDICTS, Ratios, mean_ratios, ratios
-from sweep.analysis.reach import Note, Reach, describe, nan_as_null, reach
-from sweep.text.formatting import value_text
+from sweep.analysis.noise import Noise
+from sweep.analysis.notes import ANY_FAILURE, Note, describe
+from sweep.analysis.ratios import UNDECIDED, VERDICTS, Ratios, mean_ratios, ratios, updated
+from sweep.analysis.reach import counted_in, nan_as_null, reach
 
-_NAME = re.compile(r"\s*(?P<allocation>[^()]+?)\s*(?:\(\s*(?P<stopping>[^()]+?)\s*\))?\s*")
-_DOUBTS = ~(Note.BEST_BOUNDED | Note.RISES).value
+Pairs = list[tuple[int, int]]  # curves, each with its baseline
+_OF_ONE = ~(Note.BEST_BOUNDED | Note.RISES).value
+_OF_A_MEAN = (Note.FEW_ERRORS | Note.CENSORED | Note.PARTIAL | Note.INTERPOLATED).value
+
+
+class Question(NamedTuple):
+    """What it takes to reach `loss`; or, with a `budget` in its place, what loss is left."""
+
+    measure: str
+    loss: float | None
+    budget: float | None = None
+    margin: float = 0.0  # within which two procedures are equal
+
+    def read(self, curves: CurveSet) -> Noise:
+        if self.loss is not None:
+            return reach(curves, self.measure, self.loss).noise
+        assert self.budget
+        return loss_at(curves, self.measure, self.budget)
+
+    def thresholds_needed(self, curves: CurveSet) -> dict[str, tuple[float, ...] | None]:
+        """By a curve's name: those that a longer run will very likely read, or None for all."""
+        if self.loss is not None:
+            first, last = near_loss(curves, self.measure, self.loss)
+        else:
+            first, last = near_budget(curves, self.budget or 0)
+        thresholds, known = curves.points["threshold"].tolist(), self.read(curves).estimate > 0
+        return {
+            name: tuple(sorted(thresholds[first[c] : last[c] + 1])) if known[c] else None
+            for name, c in curves.places().items()
+        }
 
 
 @dataclass(frozen=True)
 class Comparison:
     curves: CurveSet
     baseline: str  # as it was named
-    measure: str
-    loss: float
-    found: Reach
-    baseline_of: dict[int, int]  # for each curve that has one; a baseline is its own
-    unmatched: list[int]
-    each: Ratios  # in the order of `baseline_of`
-    procedures: list[list[int]]  # the curves of each procedure that is no baseline
-    overall: Ratios  # for each of those
+    question: Question
+    matches: Matches
+    procedures: list[Pairs]  # those of each procedure that is no baseline
     count: int  # of the comparisons that the verdicts allow for
+    each: Ratios  # in the order of `baseline_of`
+    overall: Ratios  # for each procedure
+    cap: int | None = None  # of macro-replications, if they were run until there was a verdict
+
+    @property
+    def baseline_of(self) -> dict[int, int]:
+        return self.matches.baseline_of
 
 
 def compare_curves(
-    curves: CurveSet, baseline: str, settings: Mapping[str, Any], measure: str, loss: float
+    curves: CurveSet, baseline: str, settings: Mapping[str, Any], *asked: Any
 ) -> Comparison:
-    """`baseline` is an allocation or allocation(stopping); `settings` choose among its variants."""
-    named, by_stopping = _named(curves, baseline, settings)
-    baseline_of, unmatched = {}, []
-    for rivals in curves.contests(measure):
-        present = [curve for curve in rivals if curve in named]
-        for curve in rivals:
-            rule = curves.heads[curve]["stopping"]
-            like = [c for c in present if not by_stopping or curves.heads[c]["stopping"] == rule]
-            if like:
-                baseline_of[curve] = _nearest(curves, curve, like)
-            else:
-                unmatched.append(curve)
-    others = [curve for curve, base in baseline_of.items() if curve != base]
-    if not others:
-        raise ValueError(
-            f"No other procedure shares a configuration{' and a stopping rule' * by_stopping} with "
-            f"{baseline}. Name one procedure, such as baseline='{_example(curves, min(named))}', "
-            "or one of its variants, such as baseline.n0=6."
-        )
-    procedures = list(curves.group(curves.procedure, others).values())
-    count = len(others) + sum(len(own) > 1 for own in procedures)
-    found = reach(curves, measure, loss)
-    each = ratios(found.noise, list(baseline_of), list(baseline_of.values()), count)
-    pairs = [[(curve, baseline_of[curve]) for curve in own] for own in procedures]
-    overall = mean_ratios(found.noise, pairs, count)
-    results = baseline_of, unmatched, each, procedures, overall, count
-    return Comparison(curves, baseline, measure, loss, found, *results)
+    """`asked` makes a Question. `baseline` and `settings` are those of `match`."""
+    question = Question(*asked)
+    matches = match(curves, baseline, settings, question.measure)
+    procedures = [
+        [(curve, matches.baseline_of[curve]) for curve in own]
+        for own in curves.group(curves.procedure, matches.rivals).values()
+    ]
+    count = len(matches.rivals) + sum(len(own) > 1 for own in procedures)
+    found = judge(curves, question, list(matches.baseline_of.items()), procedures, count)
+    return Comparison(curves, baseline, question, matches, procedures, count, *found)
 
 
-def _example(curves: CurveSet, curve: int) -> str:
-    return "{allocation}({stopping})".format_map(curves.heads[curve])
+def judge(
+    curves: CurveSet, question: Question, pairs: Pairs, means: list[Pairs], count: float
+) -> tuple[Ratios, Ratios]:
+    """Some ratios, and some geometric means of ratios, as part of `count` comparisons."""
+    noise, (own, bases) = question.read(curves), np.array(pairs, int).reshape(-1, 2).T
+    each = ratios(noise, own, bases, count, margin=question.margin)
+    return each, mean_ratios(noise, means, count, question.margin)
 
 
-def _named(curves: CurveSet, name: str, settings: Mapping[str, Any]) -> tuple[set[int], bool]:
-    """The baseline's curves, and whether they are to be matched by stopping rule."""
-    if not (parts := _NAME.fullmatch(name)):
-        raise ValueError(
-            f"Cannot read the baseline {name!r}. Write ocba_ll, or 'ocba_ll(eoc_bonf)'."
-        )
-    if unknown := [key for key in settings if key not in curves.settings]:
-        raise ValueError(
-            f"A baseline has no setting {unknown[0]!r}. Choose from {', '.join(curves.settings)}."
-        )
-    named = list(range(len(curves)))
-    for column, wanted in {**parts.groupdict(), **settings}.items():
-        if wanted is not None:
-            present = curves.values(column, named)
-            if not (values := matching(wanted, present)):
-                known = ", ".join(map(value_text, present)) or "none"
-                raise ValueError(f"No baseline has {column}={wanted}. The values there: {known}.")
-            named = [curve for curve in named if curves.heads[curve][column] in values]
-    stops_itself = all(len(set(curves.key(c, ["allocation", "stopping"]))) == 1 for c in named)
-    return set(named), not (parts["stopping"] or stops_itself)
-
-
-def _nearest(curves: CurveSet, curve: int, variants: list[int]) -> int:
-    """Of a baseline's variants, the one with the curve's own settings."""
-    for column in curves.settings:
-        if len({curves.heads[c][column] for c in variants}) > 1:
-            own = curves.heads[curve][column]
-            if not (same := [c for c in variants if curves.heads[c][column] == own]):
-                values = list(map(value_text, curves.values(column, variants)))
-                raise ValueError(
-                    f"The baseline ran with {column} = {', '.join(values)}, and "
-                    f"{_example(curves, curve)} matches none. Choose one, such as "
-                    f"baseline.{column}={values[0]}."
-                )
-            variants = same
-    return variants[0]
+def without_failed(comparison: Comparison, since: Comparison) -> Comparison:
+    """`since` is the same comparison made anew. Where that meets a failure, it stands."""
+    found = []
+    for old, new, failure in (
+        (comparison.each, since.each, Note.FAILED.value),
+        (comparison.overall, since.overall, ANY_FAILURE),
+    ):
+        failed = np.flatnonzero((new.own.notes | new.baseline.notes) & failure)
+        found.append(updated(old, failed, new, failed))
+    return replace(comparison, curves=since.curves, each=found[0], overall=found[1])
 
 
 def notes(comparison: Comparison) -> list[str]:
     """What a reader must know of each ratio in `each`."""
-    bits, texts = comparison.found.notes & _DOUBTS, []
-    for place, (curve, base) in enumerate(comparison.baseline_of.items()):
-        theirs = describe(bits[base]) if curve != base else ""
-        parts = [describe(bits[curve]), theirs and f"baseline: {theirs}"]
-        parts.append(_remark(comparison.each, place) if curve != base else "")
-        texts.append("; ".join(filter(None, parts)))
-    return texts
+    found = comparison.each
+    return [
+        _note(comparison, found, place, _OF_ONE)
+        if curve != base
+        else describe(found.own.notes[place] & _OF_ONE, found.own.cut[place])
+        for place, (curve, base) in enumerate(comparison.baseline_of.items())
+    ]
 
 
 def overall_notes(comparison: Comparison) -> list[str]:
     """The same for `overall`."""
-    bits, texts = comparison.found.notes & _DOUBTS, []
-    doubts = (Note.FEW_ERRORS | Note.CENSORED | Note.PARTIAL).value
+    found, texts = comparison.overall, []
     for place, own in enumerate(comparison.procedures):
-        seen = np.bitwise_or.reduce(bits[[*own, *map(comparison.baseline_of.__getitem__, own)]])
-        missing = len(own) - comparison.overall.counted[place]
-        parts = [f"no ratio in {missing} of {len(own)}" if missing else "", describe(seen & doubts)]
-        texts.append("; ".join(filter(None, [*parts, _remark(comparison.overall, place)])))
+        missing = len(own) - found.counted[place]
+        failed = found.own.notes[place] & Note.FAILED
+        shown = _OF_A_MEAN | (Note.FAILED.value if failed else ANY_FAILURE)
+        lacking = f"no ratio in {missing} of {len(own)}" if missing else ""
+        texts.append("; ".join(filter(None, [lacking, _note(comparison, found, place, shown)])))
     return texts
 
 
-def _remark(found: Ratios, place: int) -> str:
-    if found.low[place] == found.high[place] == 1:
-        return "identical results"
+def _note(comparison: Comparison, found: Ratios, place: int, shown: int) -> str:
+    own, theirs = (
+        describe(s.notes[place] & shown, s.cut[place]) for s in (found.own, found.baseline)
+    )
+    undecided = found.verdict[place] == UNDECIDED
     remarks = {
+        own: True,
+        f"baseline: {theirs}": theirs and theirs != own,
+        "the cut may have made this ratio": found.withheld[place],
+        "identical results": found.low[place] == found.high[place] == 1,
         "not paired": not found.paired[place],
-        "needs closer thresholds": found.coarse[place],
+        "needs closer thresholds": undecided and found.coarse[place],
+        "at the cap": undecided and comparison.cap and not found.stuck[place],
     }
-    return "; ".join(text for text, holds in remarks.items() if holds)
+    return "; ".join(text for text, holds in remarks.items() if text and holds)
 
 
 def comparison_table(comparison: Comparison) -> pa.Table:
-    """A row for each curve that has a baseline: compare.csv.
-
-    After the curve's own columns come measure, loss, baseline, samples, baseline_samples, ratio,
-    ratio_low, ratio_high, verdict, macroreps_needed and note.
-    """
-    curves, chosen = comparison.curves, list(comparison.baseline_of)
-    bases = list(comparison.baseline_of.values())
-    estimate = comparison.found.noise.estimate
+    """A row for each curve that has a baseline: compare.csv."""
+    curves, found, pairs = comparison.curves, comparison.each, comparison.baseline_of
+    name = "samples" if comparison.question.budget is None else "loss"
     columns = {
-        "baseline": pa.array([_example(curves, base) for base in bases]),
-        "samples": nan_as_null(estimate[chosen]),
-        "baseline_samples": nan_as_null(estimate[bases]),
+        "baseline": pa.array([spelled(curves, base) for base in pairs.values()]),
+        name: nan_as_null(found.own.estimate),
+        f"baseline_{name}": nan_as_null(found.baseline.estimate),
     }
     verdicts = [
         "baseline" if curve == base else VERDICTS[verdict]
-        for curve, base, verdict in zip(chosen, bases, comparison.each.verdict, strict=True)
+        for (curve, base), verdict in zip(pairs.items(), found.verdict, strict=True)
     ]
-    heads = curves.parameters.take(chosen)
-    return _table(comparison, heads, columns, comparison.each, verdicts, notes(comparison))
+    heads = curves.parameters.take(list(pairs))
+    return _table(comparison, heads, columns, found, verdicts, notes(comparison))
 
 
 def overall_table(comparison: Comparison) -> pa.Table:
     """A row for each procedure: the geometric mean of its ratios."""
     curves, found = comparison.curves, comparison.overall
     firsts = [own[0] for own in comparison.procedures]
-    heads = pa.table({name: [curves.heads[c][name] for c in firsts] for name in curves.procedure})
+    heads = pa.table({n: [curves.heads[c][n] for c, _ in firsts] for n in curves.procedure})
     columns = {
-        "baseline": pa.array([_example(curves, comparison.baseline_of[c]) for c in firsts]),
+        "baseline": pa.array([spelled(curves, base) for _, base in firsts]),
         "configurations": pa.array(found.counted),
     }
     verdicts = [VERDICTS[verdict] for verdict in found.verdict]
-    return _table(comparison, heads, columns, found, verdicts, overall_notes(comparison))
+    table = _table(comparison, heads, columns, found, verdicts, overall_notes(comparison))
+    if "seed" in table.column_names:
+        return table
+    return table.append_column("seed", [[curves.heads[c].get("seed") for c, _ in firsts]])
 
 
 def _table(
@@ -183,9 +182,10 @@ def _table(
     verdicts: list[str],
     remarks: list[str],
 ) -> pa.Table:
-    for name, values in {
-        "measure": pa.repeat(comparison.measure, len(table)),
-        "loss": pa.repeat(comparison.loss, len(table)),
+    measure, loss, budget, margin = comparison.question
+    asked = {"measure": measure} | ({"loss": loss} if budget is None else {"budget": budget})
+    results = {
+        **{name: pa.repeat(value, len(table)) for name, value in asked.items()},
         **columns,
         "ratio": nan_as_null(found.value),
         "ratio_low": nan_as_null(found.low),
@@ -193,8 +193,18 @@ def _table(
         "verdict": pa.array(verdicts),
         "macroreps_needed": nan_as_null(np.minimum(found.needed, 1e15)).cast(pa.int64()),
         "note": pa.array(remarks),
-    }.items():
+        "counted_in": pa.repeat(counted_in(comparison.curves), len(table)),
+        "censored_share": pa.array(found.own.cut),
+        "baseline_censored_share": pa.array(found.baseline.cut),
+        "macroreps": pa.array(found.macroreps.astype(np.int64)),
+        **({"equal_within": pa.repeat(margin, len(table))} if margin else {}),
+    }
+    return with_columns(table, results).replace_schema_metadata(None)
+
+
+def with_columns(table: pa.Table, columns: Mapping[str, pa.Array]) -> pa.Table:
+    for name, values in columns.items():
         if name in table.column_names:  # a plug-in's parameter
             table = table.rename_columns({name: f"parameter_{name}"})
         table = table.append_column(name, values)
-    return table.replace_schema_metadata(None)
+    return table

@@ -13,6 +13,7 @@ import numpy as np
 
 from sweep.analysis.curveset import CurveSet, Key
 from sweep.analysis.measures import Band, loss_band, target_scale
+from sweep.analysis.notes import ANY_FAILURE
 from sweep.analysis.ratios import mean_ratios
 from sweep.analysis.reach import Reach
 
@@ -22,8 +23,10 @@ class Criteria:
     """One procedure's record. Means are geometric; None stands for not measurable."""
 
     curves: list[int]  # one for each configuration that it ran in
+    macroreps: int  # the fewest of any
     reached: int
     censored: int  # configurations in which a replication was cut off
+    failed: bool  # in some configuration
     mean_ratio: float | None
     mean_limits: tuple[float, float] | None  # its paired 95% interval, if no bound went into it
     worst_ratio: float | None
@@ -48,14 +51,16 @@ def criteria(curves: CurveSet, measure: str, loss: float, found: Reach) -> list[
     for place, (procedure, own) in enumerate(procedures.items()):
         ratios = [ratio for ratio in found.ratio[own].tolist() if ratio > 0]
         limits = means.low[place].item(), means.high[place].item()
-        aimed = [aim(curves, curve, measure, band, loss) for curve in own]
+        aimed = [aim(curves, c, measure, band, loss) for c in own if not curves.failed[c]]
         delivered = [achieved / loss for achieved, _, _ in aimed if achieved > 0]
         halving = [factor for _, _, factor in aimed if factor > 0]
         records.append(
             Criteria(
                 curves=own,
+                macroreps=int(found.noise.macroreps[own].min()),
                 reached=len(ratios),
                 censored=int(censored[own].sum()),
+                failed=bool((found.notes[own] & ANY_FAILURE).any()),
                 mean_ratio=geometric_mean(ratios) if ratios else None,
                 mean_limits=limits if 0 < len(ratios) == means.counted[place] else None,
                 worst_ratio=max(ratios, default=None),
@@ -72,7 +77,7 @@ def criteria(curves: CurveSet, measure: str, loss: float, found: Reach) -> list[
         )
     # A mean over a few easy configurations must not put a procedure on top.
     most = max((record.reached for record in records), default=0)
-    return sorted(records, key=lambda r: (2 * r.reached < most, r.mean_ratio or math.inf))
+    return sorted(records, key=lambda r: (r.failed, 2 * r.reached < most, r.mean_ratio or math.inf))
 
 
 def aim(
@@ -94,7 +99,7 @@ def aim(
         inside = targets[0] - 1e-6 <= x <= targets[-1] + 1e-6
         return float(np.interp(x, targets, values)) if inside else math.nan
 
-    n = curves.points["mean_n"][order]
+    n = curves.points["mean_cost"][order]
     return math.exp(at(loss, achieved)), at(loss, none) > 1e-4, at(loss / 2, n) / at(loss, n)
 
 

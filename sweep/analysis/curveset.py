@@ -7,25 +7,40 @@ import numpy as np
 import pyarrow as pa
 
 from sweep.analysis import pairing
-from sweep.analysis.loading import BOOKKEEPING, SHARPENED, STATISTICS, read_layout
+from sweep.analysis.loading import (
+    BOOKKEEPING,
+    COSTS,
+    ELSEWHERE,
+    FAILED,
+    HERE,
+    SHARPENED,
+    STATISTICS,
+    read_layout,
+)
 
 Key = tuple[Any, ...]
 
 
 class CurveSet:
-    """Curve c has the parameters `heads[c]` and the points `start[c]:start[c + 1]`, by E[N].
+    """Curve c has the parameters `heads[c]` and the points `start[c]:start[c + 1]`, by mean cost.
 
-    In `heads`, δ* is None for a procedure that ignores it, and a rule's own label is under a key
-    such as "allocation label".
+    Every analysis goes by that cost, which is E[N] unless the grid sets `costs`. In `heads`, δ* is
+    None for a procedure that ignores it, and a rule's own label is under a key such as
+    "allocation label". `prefixes` holds the starts of curves that are longer than a rival.
     """
 
     def __init__(self, table: pa.Table) -> None:
         self.layout = read_layout(table)
+        table, shorter = pairing.split(table)
         ids = table["curve"].cast(pa.string()).combine_chunks().dictionary_encode()
         owner = ids.indices.to_numpy()
-        numbers = (*STATISTICS, *SHARPENED, "macroreps_planned")
+        numbers = (*STATISTICS, *SHARPENED, *COSTS, "macroreps_planned")
         points = {name: _floats(table, name) for name in numbers}
-        order = np.lexsort((-points["threshold"], points["mean_n"], owner))
+        costs = _costs(table, np.unique(owner, return_index=True)[1])
+        self.by_cost = any(costs)
+        _fill_in_costs(points, np.array([max(each, default=np.nan) for each in costs])[owner])
+        self._round_cost = list(map(sum, costs))
+        order = np.lexsort((-points["threshold"], points["mean_cost"], owner))
         self.points = {name: values[order] for name, values in points.items()}
         self.pairing = pairing.from_table(table)[order]
         self.owner = owner[order]
@@ -47,6 +62,16 @@ class CurveSet:
                 head[f"{kind} label"] = labels.get(head.get(kind, ""))
         self._tell_reruns_apart()
 
+        marks = _texts(table, FAILED, order[self.start[:-1]])
+        self.failed = np.array([mark == HERE for mark in marks], bool)
+        self.failed_elsewhere = np.array([mark == ELSEWHERE for mark in marks], bool)
+        self.prefixes, self.prefix_of = None, np.zeros(0, int)
+        if shorter is not None:
+            self.prefixes = CurveSet(shorter.drop_columns(pairing.PREFIX_OF))
+            named = shorter.select(["curve", pairing.PREFIX_OF]).to_pydict().values()
+            whole, place = dict(zip(*named, strict=True)), self.places()
+            self.prefix_of = np.array([place[whole[head["curve"]]] for head in self.prefixes.heads])
+
     def _tell_reruns_apart(self) -> None:
         """Treat the seed or the cap as a setting where nothing else separates two curves."""
         for name in ("seed", "max_samples"):
@@ -63,12 +88,17 @@ class CurveSet:
         """The layout's, and any that tell reruns apart."""
         return self.procedure[2:]
 
+    def places(self) -> dict[str, int]:
+        """By the name in the column `curve`."""
+        return {head["curve"]: curve for curve, head in enumerate(self.heads)}
+
     def span(self, curve: int) -> slice:
         return slice(self.start[curve], self.start[curve + 1])
 
     def first_stage(self) -> np.ndarray:
-        """Each curve's first-stage sample count, or 0 if it has none."""
-        return np.array([(h.get("k") or 0) * (h.get("n0") or 0) for h in self.heads], float)
+        """The cost of each curve's first stage, or 0 if it has none."""
+        rounds = zip(self._round_cost, self.heads, strict=True)
+        return np.array([(c or h.get("k") or 0) * (h.get("n0") or 0) for c, h in rounds], float)
 
     def key(self, curve: int, columns: Sequence[str]) -> Key:
         return tuple(map(self.heads[curve].get, columns))
@@ -100,6 +130,24 @@ class CurveSet:
     def contests(self, measure: str) -> list[list[int]]:
         """The distinct curves, in groups that compete with each other."""
         return list(self.group(self.contest_columns(measure), self.distinct(measure)).values())
+
+
+def _costs(table: pa.Table, rows: np.ndarray) -> list[list[float]]:
+    """Of a sample of each system; none where samples are simply counted."""
+    texts = _texts(table, "costs", rows) if "mean_cost" in table.column_names else [""] * len(rows)
+    return [list(map(float, text.split())) if isinstance(text, str) else [] for text in texts]
+
+
+def _fill_in_costs(points: dict[str, np.ndarray], dearest: np.ndarray) -> None:
+    """Results from before store format 3 have no standard error of the cost, so err high."""
+    counted, unsure = np.isnan(dearest), np.isnan(points["mean_cost_se"])
+    error = np.where(unsure, dearest * points["mean_n_se"], points["mean_cost_se"])
+    points["mean_cost"] = np.where(counted, points["mean_n"], points["mean_cost"])
+    points["mean_cost_se"] = np.where(counted, points["mean_n_se"], error)
+
+
+def _texts(table: pa.Table, name: str, rows: np.ndarray) -> list[Any]:
+    return table[name].take(rows).to_pylist() if name in table.column_names else [None] * len(rows)
 
 
 def _floats(table: pa.Table, name: str) -> np.ndarray:

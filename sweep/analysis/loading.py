@@ -1,16 +1,15 @@
-"""Read and check the table of curves: one row per threshold of each curve."""
+"""The columns of the table of curves: one row per threshold of each curve."""
 
 import json
-import os
 from dataclasses import dataclass
 from typing import Any
 
 import pyarrow as pa
-import pyarrow.fs
-import pyarrow.parquet as pq
 
-from storage.errors import BadLocation
-from storage.s3 import open_s3
+from rands_core.basics.lazy_names import on_first_use
+
+# Where release 0.1 had it, and so where its pickles look for it.
+__getattr__ = on_first_use(__name__, {"load_curves": "sweep.results.reading"})
 
 FILE_NAME = "curves.parquet"
 STATISTICS = (
@@ -20,13 +19,18 @@ STATISTICS = (
 SHARPENED = ("eoc_cv", "eoc_cv_se", "pics_cv", "pics_cv_se")  # tables of release 0.1 lack them
 _REQUIRED = ("curve", "allocation", "stopping", *STATISTICS)
 BOOKKEEPING = ("pbs_delta", "uses_delta_star", "seed", "max_samples", "curve")
+COSTS = ("mean_cost", "mean_cost_se")
+# A column of tables with a failure: of the row's own cell, or of its procedure in another.
+FAILED, HERE, ELSEWHERE = "cell_failed", "here", "elsewhere"
 _NOT_PARAMETERS = {
     *STATISTICS,
     *SHARPENED,
     *BOOKKEEPING,
+    *COSTS,
+    FAILED,
     "pairing",
+    "prefix_of",
     "macroreps_planned",
-    "mean_cost",
 }
 
 # These two stand in for the metadata, which a trip through another data frame library drops.
@@ -51,6 +55,7 @@ class Layout:
     grid: str
     partial: bool
     done: float | None
+    failed: int  # curves, with or without rows
     configuration: list[str]
     procedure: list[str]
     targets: dict[str, str | None]
@@ -60,43 +65,6 @@ class Layout:
     def settings(self) -> list[str]:
         """The procedure's columns other than its allocation and stopping rule."""
         return self.procedure[2:]
-
-
-def load_curves(path_or_folder: str | os.PathLike[str]) -> pa.Table:
-    """Read the curves of a sweep from its results folder or its Parquet file, local or s3://."""
-    source = os.fspath(path_or_folder)
-    try:
-        if source.lower().startswith("s3://"):
-            filesystem, path = open_s3(source)
-            source = f"s3://{path}"  # without the credentials that a URI may hold
-        elif "://" in source:
-            filesystem, path = pyarrow.fs.FileSystem.from_uri(source)
-        else:
-            filesystem = pyarrow.fs.LocalFileSystem()
-            path = os.path.abspath(os.path.expanduser(source))
-        if filesystem.get_file_info(path).is_file:
-            shown = source
-        else:
-            path, shown = (f"{name.rstrip('/')}/{FILE_NAME}" for name in (path, source))
-        found = filesystem.get_file_info(path).is_file
-    except BadLocation as error:
-        raise ValueError(str(error)) from None
-    except (OSError, pa.ArrowException) as error:
-        raise ValueError(f"Cannot open {source}: {error}. Check the address and access.") from error
-    if not found:
-        raise ValueError(
-            f"Found no {FILE_NAME} at {source}. Give the results folder of a sweep (its out=...)."
-        )
-    try:
-        with filesystem.open_input_file(path) as file:
-            table = pq.ParquetFile(file, page_checksum_verification=True).read()
-    except (OSError, ValueError, pa.ArrowException) as error:
-        raise ValueError(
-            f"{shown} is damaged or not Parquet ({error}). "
-            "Run the sweep's command again: it rebuilds the file from the shards."
-        ) from error
-    read_layout(table)
-    return table
 
 
 def as_table(curves: Any) -> pa.Table:
@@ -145,6 +113,7 @@ def read_layout(table: pa.Table) -> Layout:
         grid=str(meta.get("grid") or "sweep"),
         partial=bool(meta["partial"]) if "partial" in meta else _has_unfinished_rows(table),
         done=meta.get("done"),
+        failed=meta.get("failed", 0),
         configuration=configuration,
         procedure=[n for n in procedure if n in parameters and n not in configuration],
         targets={**_TARGETS, **meta.get("targets", {})},

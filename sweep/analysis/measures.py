@@ -78,6 +78,31 @@ def _plain_band(curves: CurveSet, measure: str) -> Band:
     )
 
 
+@np.errstate(divide="ignore", invalid="ignore")
+def sure_band(band: Band) -> tuple[np.ndarray, np.ndarray]:
+    """Limits at about four standard errors."""
+    seen = band.value > 0
+    low, high = band.low**2 / band.value, band.high**2 / band.value
+    return np.where(seen, low, 0.0), np.where(seen, high, 3 * band.high)
+
+
+def cut_share(curves: CurveSet) -> np.ndarray:
+    """Of each point's macro-replications, those that were cut off at `max_samples`."""
+    return curves.points["censored"] / curves.points["macroreps"]
+
+
+def cut_loss(curves: CurveSet, measure: str) -> np.ndarray:
+    """The most of each point's loss that those can account for: for EOC, by Cauchy-Schwarz."""
+    points, share = curves.points, cut_share(curves)
+    squares = points["eoc"] ** 2 + np.nan_to_num(points["eoc_se"]) ** 2 * points["macroreps"]
+    return np.sqrt(share * squares) if measure == "eoc" else share
+
+
+def if_uncut(curves: CurveSet, measure: str, loss: np.ndarray) -> np.ndarray:
+    """The least that each point's loss could be, had no macro-replication been cut off."""
+    return np.maximum(loss - cut_loss(curves, measure), 0.0)
+
+
 def target_scale(curves: CurveSet, curve: int, measure: str) -> float | None:
     """The factor from a curve's thresholds to targets in this measure; None if it has none."""
     head = curves.heads[curve]

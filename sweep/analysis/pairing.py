@@ -2,17 +2,22 @@
 
 A group has the same random numbers under every procedure, so what its deviations in two curves
 have in common cancels in their ratio. A table that is merged from shards carries the deviations
-in the column `pairing`. It is left out of the files.
+in the column `pairing`.
+
+Curves of unequal length share only their first macro-replications. So such a table also has rows
+for each longer curve's *prefixes*, which name it in the column `prefix_of`. Neither these nor the
+deviations are written to the files.
 """
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from storage.group_sums import GROUPS
 
-COLUMN = "pairing"
-ESTIMATES = ("mean_n", "pbs", "pics", "eoc")  # in the order of a group's sums
+COLUMN, PREFIX_OF = "pairing", "prefix_of"
+ESTIMATES = ("mean_cost", "pbs", "pics", "eoc")  # in the order of a group's sums
 # The squares of `scale × steps` add up to the variance of an estimate's logarithm. `dof` is that
 # variance's degrees of freedom, and 0 in a row that cannot be paired.
 PAIRING = np.dtype(
@@ -39,6 +44,7 @@ def _condense(groups: NDArray, macroreps: NDArray) -> NDArray[np.void]:
         pairing["steps"] = np.rint(np.nan_to_num(deviation / scale))
         pairing["scale"] = scale[:, :, 0]
         whole = (sizes.sum(axis=(1, 2)) == macroreps) & (macroreps > 0)
+        whole &= ~np.isnan(total).any(axis=(1, 2))
         pairing["dof"] = np.where(whole, 1 / (share**2).sum(axis=(1, 2)) - 1, 0.0)
     return pairing
 
@@ -57,6 +63,15 @@ def whole_dof(pairing: NDArray[np.void]) -> NDArray[np.floating]:
 def to_column(pairing: NDArray[np.void]) -> pa.Array:
     kind = pa.binary(PAIRING.itemsize)
     return pa.Array.from_buffers(kind, len(pairing), [None, pa.py_buffer(pairing.view(np.uint8))])
+
+
+def split(table: pa.Table) -> tuple[pa.Table, pa.Table | None]:
+    """The rows of whole curves, and those of their prefixes if there are any."""
+    if PREFIX_OF not in table.column_names:
+        return table, None
+    whole = table.filter(table[PREFIX_OF].is_null()).drop_columns(PREFIX_OF)
+    prefixes = table.filter(pc.field(PREFIX_OF).isin(whole["curve"].unique()))
+    return whole, prefixes if len(prefixes) else None
 
 
 def from_table(table: pa.Table) -> NDArray[np.void]:

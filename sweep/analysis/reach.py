@@ -1,6 +1,5 @@
-"""The mean number of samples that each procedure needs to bring a loss down to a given level."""
+"""The mean samples, or their cost, that each procedure needs to bring a loss down to a level."""
 
-import enum
 import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -8,38 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from sweep.analysis.crossings import Noise, crossing, noise
+from sweep.analysis.crossings import crossing, is_cut_at, noise
 from sweep.analysis.curveset import CurveSet
 from sweep.analysis.loading import as_table
-from sweep.analysis.measures import Z95, check_loss, check_measure, loss_band
+from sweep.analysis.measures import Z95, check_loss, check_measure, if_uncut, loss_band
+from sweep.analysis.noise import Noise, with_prefixes
+from sweep.analysis.notes import Note, describe, noted
 from sweep.analysis.ratios import Ratios, ratios
-
-
-class Note(enum.IntFlag):
-    """What a reader must know about one result."""
-
-    NOT_REACHED = 1
-    FIRST_STAGE = 2
-    LOOSEST = 4
-    NO_ERRORS = 8
-    FEW_ERRORS = 16
-    CENSORED = 32
-    RISES = 64
-    PARTIAL = 128
-    BEST_BOUNDED = 256
-
-
-NOTES = {
-    Note.NOT_REACHED: "not reached",
-    Note.FIRST_STAGE: "already met by the first stage",
-    Note.LOOSEST: "already met at the loosest threshold",
-    Note.NO_ERRORS: "no error observed",
-    Note.FEW_ERRORS: "few errors",
-    Note.CENSORED: "censored",
-    Note.RISES: "loss rises again",
-    Note.PARTIAL: "partial run",
-    Note.BEST_BOUNDED: "the best may need fewer",
-}
 
 
 class Reach(NamedTuple):
@@ -63,7 +37,9 @@ def samples_to_reach(table: Any, measure: str, loss: float) -> pa.Table:
     row per curve: its parameters, `curve`, `samples`, the 95% limits `samples_low` and
     `samples_high`, the `ratio` to the best curve of the same configuration, and a `note`.
     What the curve does not determine is null: where it starts below `loss`, for instance, only
-    `samples_high` is known. `table` may be a data frame.
+    `samples_high` is known. If the grid sets `costs`, all of these go by cost, and `counted_in`
+    says so. `censored_share` is the share of macro-replications that `max_samples` cut off.
+    `table` may be a data frame.
     """
     measure = check_measure(measure)
     curves = CurveSet(as_table(table))
@@ -72,6 +48,10 @@ def samples_to_reach(table: Any, measure: str, loss: float) -> pa.Table:
 
 def nan_as_null(values: np.ndarray) -> pa.Array:
     return pa.array(values, pa.float64(), mask=np.isnan(values))
+
+
+def counted_in(curves: CurveSet) -> str:
+    return "cost" if curves.by_cost else "samples"
 
 
 def reach_table(curves: CurveSet, found: Reach) -> pa.Table:
@@ -84,29 +64,50 @@ def reach_table(curves: CurveSet, found: Reach) -> pa.Table:
     }.items():
         table = table.append_column(name, nan_as_null(values))
     notes = [describe(bits) for bits in found.notes.tolist()]
-    return table.append_column("note", pa.array(notes, pa.string()))
+    table = table.append_column("note", pa.array(notes, pa.string()))
+    table = table.append_column("counted_in", pa.repeat(counted_in(curves), len(table)))
+    table = table.append_column("censored_share", pa.array(found.noise.cut[: len(table)]))
+    return table.append_column("macroreps", pa.array(found.noise.macroreps[: len(table)], "int64"))
 
 
 def ranked(rivals: Iterable[int], samples: np.ndarray) -> list[int]:
-    """Fewest samples first; curves that do not reach the loss last."""
+    """Fewest samples first; last, curves that have failed or do not reach the loss."""
     return sorted(rivals, key=lambda c: math.inf if math.isnan(samples[c]) else samples[c])
-
-
-def describe(notes: int) -> str:
-    return "; ".join(text for note, text in NOTES.items() if notes & note.value)
 
 
 def reach(curves: CurveSet, measure: str, loss: float) -> Reach:
     """`assets/league.js` does the same in the page, and a browser test holds the two together."""
+    samples, bounded, low, high, unsure = _each_alone(curves, measure, loss)
+    notes = unsure.notes
+    if curves.prefixes:
+        unsure = with_prefixes(curves, unsure, _each_alone(curves.prefixes, measure, loss)[-1])
+
+    best, others = np.zeros(len(curves), int), np.zeros(len(curves), int)
+    distinct = set(curves.distinct(measure))
+    for rivals in curves.group(curves.contest_columns(measure)).values():
+        order = ranked((curve for curve in rivals if curve in distinct), samples)
+        best[rivals], others[rivals] = order[0], len(order) - 1
+    notes = notes | Note.BEST_BOUNDED.value * (~np.isnan(samples) & bounded[best] & ~bounded)
+    to_best = ratios(unsure, np.arange(len(curves)), best, others)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        # Curves of unequal length are compared on the macro-replications that they share.
+        shared = to_best.own.estimate / to_best.baseline.estimate
+        ratio = np.where(np.isnan(shared), samples / samples[best], shared)
+    return Reach(samples, bounded, low, high, ratio, notes, best, to_best, unsure)
+
+
+def _each_alone(
+    curves: CurveSet, measure: str, loss: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, Noise]:
     band, points = loss_band(curves, measure), curves.points
     first, last = curves.start[:-1], curves.start[1:] - 1
     # No threshold can stop a procedure before its first stage, so that start is exact.
-    from_first_stage = np.isclose(points["mean_n"][first], curves.first_stage(), rtol=1e-6)
+    from_first_stage = np.isclose(points["mean_cost"][first], curves.first_stage(), rtol=1e-6)
 
     at, samples = crossing(curves, band.value, loss)
-    low_at, low = crossing(curves, band.low, loss)
+    low_at, low = crossing(curves, if_uncut(curves, measure, band.low), loss)
     high_at, high = crossing(curves, band.high, loss)
-    crossed = at <= last
+    crossed, cut = at <= last, is_cut_at(curves, at)
     at = np.minimum(at, last)
     before = np.maximum(at - 1, first)
     no_errors = crossed & (band.value[at] == 0)
@@ -114,21 +115,15 @@ def reach(curves: CurveSet, measure: str, loss: float) -> Reach:
     first_stage = at_start & from_first_stage & (~no_errors | (high_at == first))
     bounded = (at_start | no_errors) & ~first_stage
     # An observed loss of zero proves only as much as its upper limit does.
-    samples = np.where(no_errors, high, samples)
+    samples = np.where(curves.failed, np.nan, np.where(no_errors, high, samples))
     reached = ~np.isnan(samples)
     bounded &= reached
 
-    # The loss and E[N] are both estimates: their errors add in quadrature.
-    margin = Z95 * np.nan_to_num(points["mean_n_se"][at])
+    # The loss and the cost are both estimates: their errors add in quadrature.
+    margin = Z95 * np.nan_to_num(points["mean_cost_se"][at])
     low_known = reached & ((low_at > first) | from_first_stage)
     low = np.where(low_known, samples - np.hypot(samples - low, margin), np.nan)
-    high = np.where(reached, samples + np.hypot(high - samples, margin), np.nan)
-
-    best, others = np.zeros(len(curves), int), np.zeros(len(curves), int)
-    distinct = set(curves.distinct(measure))
-    for rivals in curves.group(curves.contest_columns(measure)).values():
-        order = ranked((curve for curve in rivals if curve in distinct), samples)
-        best[rivals], others[rivals] = order[0], len(order) - 1
+    high = np.where(reached & ~cut, samples + np.hypot(high - samples, margin), np.nan)
 
     def nearby(flag: np.ndarray) -> np.ndarray:
         return flag[before] | flag[at]
@@ -137,17 +132,13 @@ def reach(curves: CurveSet, measure: str, loss: float) -> Reach:
     flags = {
         Note.NOT_REACHED: ~reached,
         Note.FIRST_STAGE: first_stage,
-        Note.LOOSEST: at_start & bounded & (samples == points["mean_n"][first]),
+        Note.LOOSEST: at_start & bounded & (samples == points["mean_cost"][first]),
         Note.NO_ERRORS: no_errors,
         Note.FEW_ERRORS: reached & nearby(band.few),
-        Note.CENSORED: nearby(points["censored"] > 0),
+        Note.CENSORED: cut,
         Note.RISES: reached & (np.bincount(curves.owner, above_later, len(curves)) > 0),
         Note.PARTIAL: nearby(points["macroreps"] < points["macroreps_planned"]),
-        Note.BEST_BOUNDED: reached & bounded[best] & ~bounded,
     }
-    notes = np.sum([note.value * flag for note, flag in flags.items()], axis=0, dtype=int)
-    unsure = noise(curves, measure, band, loss, np.where(bounded, np.nan, samples))
-    to_best = ratios(unsure, np.arange(len(curves)), best, others)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        ratio = samples / samples[best]
-    return Reach(samples, bounded, low, high, ratio, notes, best, to_best, unsure)
+    estimate = np.where(bounded, np.nan, samples)
+    unsure = noise(curves, measure, band, loss, estimate, noted(curves, flags))
+    return samples, bounded, low, high, unsure

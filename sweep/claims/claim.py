@@ -66,7 +66,8 @@ class Check(NamedTuple):
 
     def verdict(self, found: Estimate, *, reduced: bool) -> Verdict:
         _, low, high = self.published
-        if low <= found.low and found.high <= high:
+        # An open end of the interval is NaN, and matters only if the claim has that end.
+        if (low <= found.low or low == -math.inf) and (found.high <= high or high == math.inf):
             return Verdict.HOLDS
         if math.isnan(found.value) and not reduced:  # the thresholds no longer reach the loss
             return Verdict.MISS

@@ -10,9 +10,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sweep.analysis import pairing
-from sweep.analysis.crossings import Noise
 from sweep.analysis.curveset import CurveSet
 from sweep.analysis.measures import Z95
+from sweep.analysis.noise import Noise, joined
 from sweep.analysis.ratios import mean_ratios
 from sweep.analysis.reach import reach
 
@@ -48,8 +48,7 @@ def _paired(*factors: tuple[Quantity, Quantity]) -> Quantity:
     sides = [side for factor in factors for side in factor]
 
     def estimate(tables: Tables) -> Estimate:
-        each = [side.noise(tables) for side in sides if side.noise]
-        noise = Noise(*map(np.concatenate, zip(*each, strict=True)))
+        noise = joined(*(side.noise(tables) for side in sides if side.noise))
         found = mean_ratios(noise, [[(i, i + 1) for i in range(0, len(sides), 2)]])
         if 0 < found.counted[0] < len(factors):
             return Estimate(math.nan, math.nan, math.nan)
@@ -134,15 +133,14 @@ class Line:
         def noise(tables: Tables) -> Noise:
             (value, low, high), rows = estimate(tables), point(tables)
             groups = pairing.from_table(rows)
-            return Noise(
+            return Noise(*[np.zeros(1, int)] * len(Noise._fields))._replace(
                 estimate=np.array([value or math.nan]),
                 error=np.array([(high - low) / (2 * Z95 * (value or math.nan))]),
-                deviations=pairing.deviations(groups, column),
+                deviations=pairing.deviations(groups, column.replace("mean_n", "mean_cost")),
                 dof=pairing.whole_dof(groups),
-                bend=np.zeros(1),
-                at_least=np.zeros(1),
                 at_most=np.array([math.inf]),
                 macroreps=rows["macroreps"].to_numpy(),
+                prefix_of=np.array([-1]),
             )
 
         return Quantity((self,), estimate, noise)

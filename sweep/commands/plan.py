@@ -7,6 +7,8 @@ from sweep.commands import arguments
 from sweep.grid.compose import KEYS, Config, runs
 from sweep.grid.expand import expand
 from sweep.grid.printing import as_yaml, asks_to_print
+from sweep.results.plan_table import plan_table
+from sweep.results.prefixes import shorter_lengths
 from sweep.running.pilot import estimate_seconds
 from sweep.running.work_left import by_trajectory, missing_work, size, total_size
 from sweep.text.formatting import count_text
@@ -32,8 +34,9 @@ def _show(config: Config, pilot: bool) -> None:
         warn(notice)
     curves = {each.curve.id for each in grid.planned}
     index = scan(folder, curves)
-    work, cells = missing_work(grid, index, config.seed), by_trajectory(grid)
-    left = sum(size(each.cell, each.size) for each in work) / total_size(grid)
+    work = missing_work(grid, index, config.seed, shorter_lengths(plan_table(config, grid)))
+    cells = by_trajectory(grid)
+    left = min(sum(size(each.cell, each.size) for each in work) / total_size(grid), 1)
     rows = sum(len(each.curve.thresholds) for each in grid.planned)
     say(
         f"{config.name}: {count_text(len(cells), 'cell')}, {count_text(len(curves), 'curve')}, "

@@ -5,7 +5,7 @@ from collections import defaultdict
 from storage.index import scan
 from storage.lock import driver
 from sweep.commands import arguments
-from sweep.results import files
+from sweep.results import failures, files
 from sweep.text.formatting import count_text
 from sweep.text.terminal import duration, percent, say, show_table, warn
 
@@ -26,21 +26,23 @@ def main(words: list[str]) -> bool:
         for block in {block for cover in covers for block in cover.blocks}:
             cpu_seconds[block.node] += block.cpu_seconds
 
-    failures, running = files.read_failures(folder), driver(folder)
-    state = f"running ({running})" if running else "incomplete" if left else "complete"
+    failed, running = failures.read(folder), driver(folder)
+    state = f"running ({running})" if running else "incomplete" if left or failed else "complete"
     say(f"{folder.name}: {state}")
     say(f"Done:   {percent(1 - left / total)}; {len(plan) - unfinished:,} of {len(plan):,} curves")
     say(f"Left:   {count_text(unfinished, 'curve')}")
-    say(f"Failed: {count_text(len(failures), 'cell')}")
+    say(f"Failed: {count_text(len(failed), 'cell')}")
     for name, why in index.damaged.items():
         warn(f"{name} is damaged: {why}. The next run sets it aside and redoes its work.")
-    if failures:
-        show_table("Failed cells", files.Failure._fields, failures[:_FAILURES_SHOWN])
-    if len(failures) > _FAILURES_SHOWN:
-        say(f"All are in {folder.name}/{files.FAILURES}.")
+    files.warn_of_edits(folder)
+    if failed:
+        rows = [each[:3] for each in failed[:_FAILURES_SHOWN]]
+        show_table("Failed cells", failures.Failure._fields[:3], rows)
+    if len(failed) > _FAILURES_SHOWN:
+        say(f"All are in {folder.name}/{failures.NAME}.")
     if cpu_seconds:
         _show_shares(cpu_seconds)
-    return not left
+    return not (left or failed)
 
 
 def _show_shares(cpu_seconds: dict[str, float]) -> None:

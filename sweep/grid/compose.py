@@ -5,7 +5,7 @@ import copy
 import itertools
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -65,6 +65,12 @@ class Job:
 def results_folder(grid: str) -> str:
     """Where a grid's results go by default. Its plug-ins need not load."""
     return next(jobs({"grid": grid})).tree["out"]
+
+
+def cluster_of(given: Mapping[str, Any]) -> Cluster:
+    """From the arguments' keys under `cluster`, with the defaults of any run."""
+    chosen = {key: given[key] for key in CLUSTER_KEYS if given.get(key) is not None}
+    return compose({"grid": "smoke"} | chosen).cluster
 
 
 def compose(given: dict[str, Any]) -> Config:

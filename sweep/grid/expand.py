@@ -11,15 +11,19 @@ from rands_core.errors import InputError, unknown
 from rands_core.macroreps.cells import Curve, make_curve
 from rands_core.registry.catalog import Catalog
 from rands_core.registry.combination import COMMON, KINDS, Rules
-from rands_core.registry.user_files import left_behind, read_source
+from rands_core.registry.user_files import Source, left_behind, read_source
+from storage.folder import Folder
 from sweep.grid.compose import Config
 from sweep.grid.parts import FOR_PLUGINS, Part
+from sweep.grid.plugin_note import PluginNote
 from sweep.grid.thresholds import thresholds
 from sweep.grid.yaml_text import as_list, plain_key
 
 MAX_CURVES = 500_000
 MAX_ROWS = 10_000_000
 MACROREPS = Number(1, 1e9, whole=True)
+
+_NEEDS_A_PRIOR = "prior: true needs a Bayesian allocation, and rpi1 or rpi2 to know about"
 
 Axes = dict[str, list[Any]]
 
@@ -37,14 +41,22 @@ class Grid:
     keys: set[str] = field(default_factory=set)  # that the grid sets
     notices: list[str] = field(default_factory=list)
 
+    @property
+    def sources(self) -> list[Source]:
+        """The plug-ins that are in use."""
+        rules = dict.fromkeys(each.rules for each in self.planned)
+        return list(dict.fromkeys(r.source for each in rules for r in each.present if r.source))
+
 
 def expand(config: Config) -> Grid:
     sources = tuple(map(read_source, config.plugins))
+    if sources:
+        sources = tuple(map(PluginNote(Folder(config.out)).with_edits, sources))
     catalog = Catalog(sources)
     grid = Grid(keys=set().union(*config.parts) - {FOR_PLUGINS}, notices=list(config.notices))
     grid.notices += [
         f"{source.path} imports {file}, which is not beside it. So it does not travel to other "
-        "nodes, and an edit to it recomputes nothing. Move the two into one folder."
+        "nodes. Move the two into one folder."
         for source in sources
         for file in left_behind(source)[:1]
     ]
@@ -59,6 +71,7 @@ def expand(config: Config) -> Grid:
         )
     used = {plain_key(key) for *_, axes in crossed for key in axes}
     _check_unused(config.parts, grid.keys - used - {*KINDS, "macroreps"}, grid.notices)
+    grid.notices += _not_applied(crossed, used)
 
     found: dict[str, Planned] = {}
     rows = 0
@@ -187,13 +200,25 @@ def _check_unused(parts: list[Part], unused: set[str], notices: list[str]) -> No
                 _values(part, key, COMMON[key].kind) if key in COMMON else as_list(key, part[key])
             )
         ]
-        if key == "prior" and not all(values):
-            continue
-        if key == "prior":
-            raise InputError(
-                "prior: true needs a Bayesian allocation, and rpi1 or rpi2 to know about."
-            )
-        notices.append(f"No problem or rule of this grid uses {key}.")
+        if key != "prior":
+            notices.append(f"No problem or rule of this grid uses {key}.")
+        elif all(values):
+            raise InputError(f"{_NEEDS_A_PRIOR}.")
+        elif any(values):
+            notices.append(f"Left out: {_NEEDS_A_PRIOR}.")
+
+
+def _not_applied(crossed: list[tuple[Part, Rules, Any, Axes]], used: set[str]) -> Iterator[str]:
+    """Keys that read as if they held for all of a part's problems, and hold for only some."""
+    asked: dict[tuple[str, str], bool] = {}  # whether some curve of this problem has the key
+    for part, rules, _, axes in crossed:
+        for key in sorted(used & part.keys() & COMMON.keys() - {"delta_star", "pbs_delta"}):
+            if rules.problem and set(_values(part, key, COMMON[key].kind)) != {COMMON[key].default}:
+                place = key, rules.problem.name
+                asked[place] = asked.get(place, False) or key in axes
+    for (key, problem), applied in asked.items():
+        if not applied:
+            yield f"{key} does not apply to the curves of {problem}, which run without it."
 
 
 def _curves(rules: Rules, entry: Any, axes: Axes, seed: int) -> Iterator[Curve]:

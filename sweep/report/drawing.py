@@ -41,8 +41,8 @@ class Drawing:
         self._warned: set[str] = set()
 
     def efficiency(self, ax: "Axes") -> None:
-        n = self.curves.points["mean_n"]
-        self._frame(ax, "E[N]")
+        n = self.curves.points["mean_cost"]
+        self._frame(ax, notation.unit(self.curves).axis)
         for curve in self.shown:
             span = self.curves.span(curve)
             self._curve(ax, curve, np.arange(span.start, span.stop), n[span])
@@ -95,6 +95,7 @@ class Drawing:
         colour, linestyle, marker, width = self._looks[curve]
         look: dict[str, Any] = {"color": colour, "marker": marker, "markersize": 2.8}
         label = notation.mathtext(notation.procedure_label(head, self.varied))
+        label += ": failed, surviving runs only" * bool(self.curves.failed[curve])
         (line,) = ax.plot(x, y, linestyle=linestyle, linewidth=width, label=label, **look)
         self._lines.setdefault(curve, line)
         if np.count_nonzero(~none) == 1:

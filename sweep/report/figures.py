@@ -28,6 +28,7 @@ def plot_efficiency(
 ) -> "Axes":
     """Plot the loss against E[N], with 95% bands, on `ax` or a new figure, and return the axis.
 
+    If the grid sets `costs`, the mean cost takes the place of E[N].
     `table` holds the curves, as a pyarrow.Table or a data frame.
     `measure` is "pics", "pbs" or "eoc"; by default, one that suits the curves. Each filter names
     a column and a value or a list of values: `plot_efficiency(table, k=5, n0=[6, 10])`.

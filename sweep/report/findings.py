@@ -6,18 +6,19 @@ import pyarrow as pa
 
 from sweep.analysis.criteria import criteria
 from sweep.analysis.curveset import CurveSet
+from sweep.analysis.measures import cut_share
 from sweep.analysis.reach import reach
 from sweep.report.defaults import choose_question
 from sweep.report.headline import headline
 from sweep.report.league import (
     CRITERIA_HEADER,
-    LEAGUE_HEADER,
     criteria_rows,
+    league_header,
     league_rows,
     without_empty_columns,
 )
-from sweep.report.notation import assignments, plain, question_label
-from sweep.text.formatting import count_text, progress_text
+from sweep.report.notation import assignments, plain, question_label, unit
+from sweep.text.formatting import count_text, progress_text, share_text
 
 MAX_ROWS = 12
 
@@ -41,15 +42,14 @@ def findings(table: pa.Table, measure: str | None = None, loss: float | None = N
     measure, loss = choose_question(curves, measure, loss)
     found, contests = reach(curves, measure, loss), curves.contests(measure)
     records, footnotes = criteria(curves, measure, loss, found), []
-    question = plain(question_label(curves, measure, loss))
+    question, spent = plain(question_label(curves, measure, loss)), unit(curves).noun
     if len(contests) == 1:
         setting = plain(assignments(curves.heads[0], curves.contest_columns(measure)))
-        title = f"Mean samples to reach {question}: {setting}"
-        header, labels = LEAGUE_HEADER, league_rows(curves, contests[0], found)
+        title = f"Mean {spent} to reach {question}: {setting}"
+        header, labels = league_header(curves), league_rows(curves, contests[0], found)
     else:
-        title = (
-            f"Samples to reach {question} in {len(contests)} configurations, relative to the best"
-        )
+        title = f"{spent.title()} to reach {question} in {len(contests)} configurations"
+        title += ", relative to the best"
         header = CRITERIA_HEADER[:6]
         labels = criteria_rows(curves, records)
         footnotes.append("Ratios cover the configurations in which the loss was reached.")
@@ -77,10 +77,18 @@ def findings(table: pa.Table, measure: str | None = None, loss: float | None = N
 def caveats(curves: CurveSet) -> list[str]:
     """What limits every conclusion from these curves."""
     said = [progress_text(curves.layout.done)] if curves.layout.partial else []
+    if curves.by_cost:
+        said.append("The grid sets costs, so procedures are judged by cost, not by samples.")
+    if curves.layout.failed:
+        said.append(
+            f"Failed: {count_text(curves.layout.failed, 'curve')} of the sweep. A curve that "
+            "failed is not ranked and gets no verdict; the command status says why it failed."
+        )
     if censored := len(set(curves.owner[curves.points["censored"] > 0].tolist())):
         said.append(
-            f"Censored: {count_text(censored, 'curve')} of {len(curves):,} had macro-replications "
-            "cut off at max_samples, which understates the samples needed."
+            f"Censored: {count_text(censored, 'curve')} of {len(curves):,} had up to "
+            f"{share_text(cut_share(curves).max())} of the macro-replications cut off. No verdict "
+            "is given that the cut could have made: for those, raise max_samples."
         )
     return said + list(filter(None, [unpaired_notice(curves)]))
 
@@ -91,6 +99,6 @@ def unpaired_notice(curves: CurveSet) -> str:
         return ""
     return (
         f"{count:,} of {count_text(len(curves), 'curve')} cannot be paired, as they hold results "
-        "in store format 1. Their ratios have unpaired intervals, which are wider. To pair them, "
-        "run the grid into a new folder."
+        "in an earlier store format. Their ratios have unpaired intervals, which are wider. To "
+        "pair them, run the grid into a new folder."
     )

@@ -6,8 +6,9 @@ import numpy as np
 
 from sweep.analysis.criteria import Criteria
 from sweep.analysis.curveset import CurveSet
-from sweep.analysis.ratios import Ratios, mean_ratios
-from sweep.analysis.reach import Note, Reach
+from sweep.analysis.notes import Note
+from sweep.analysis.ratios import UNDECIDED, WORSE, Ratios, mean_ratios
+from sweep.analysis.reach import Reach
 from sweep.report.league import ratio_cells
 from sweep.report.notation import (
     Label,
@@ -16,8 +17,9 @@ from sweep.report.notation import (
     join,
     procedure_label,
     question_label,
+    unit,
 )
-from sweep.text.formatting import count_text, samples_text
+from sweep.text.formatting import count_text, samples_text, share_text
 
 _TIE = 0.03  # procedures that are known to be this close are as good as each other
 _TOO_SHORT = "This run is too short"
@@ -29,23 +31,43 @@ def headline(
 ) -> Label:
     if {"tournament", "metropolis"} & set(curves.values("problem")):
         return ["A tournament aims at a given PICS, so no rule wins: plot pics against difference."]
-    goal = join(" to reach ", question_label(curves, measure, loss))
     settings = differing(curves, [record.curves[0] for record in records], curves.settings)
     names = [procedure_label(curves.heads[record.curves[0]], settings) for record in records]
+    sound = [record for record in records if not record.failed]  # which come first
+    if not sound:
+        return ["No finding: every procedure has failed somewhere."]
+    sentence = _finding(curves, measure, loss, found, sound, names)
+    if failed := names[len(sound) :]:
+        others = f" and {count_text(len(failed) - 1, 'other')}" * (len(failed) > 1)
+        sentence = join(sentence, ". Not ranked, after a failure: ", failed[0], others)
+    return join(sentence, ".")
+
+
+def _finding(
+    curves: CurveSet,
+    measure: str,
+    loss: float,
+    found: Reach,
+    records: list[Criteria],
+    names: list[Label],
+) -> Label:
+    goal, spent = join(" to reach ", question_label(curves, measure, loss)), unit(curves)
     best = records[0].curves
     run = count_text(int(found.noise.macroreps[best].min()), "macro-replication")
     if 2 * np.count_nonzero(found.notes[best] & _UNSEEN) > len(best):
         question = question_label(curves, measure, loss)
-        return join(f"{_TOO_SHORT} for a finding: too few errors in {run} at ", question, ".")
+        return join(f"{_TOO_SHORT} for a finding: too few errors in {run} at ", question)
     if not records[0].reached:
-        return join("No finding: no procedure has thresholds strict enough", goal, ".")
+        return join("No finding: no procedure has thresholds strict enough", goal)
     if len(best) > 1:
         goal = join(goal, f" on average over {count_text(records[0].reached, 'configuration')}")
     rivals, against = _against_the_best(curves, measure, found, records)
     if not rivals:
         samples = math.exp(np.nanmean(np.log(found.samples[best])))
-        amount = f"{'at most ' * records[0].bounded}{samples_text(samples)}"
-        return join(names[0], f" needs {amount} samples", goal, "; it has no rival here.")
+        amount = spent.amount.format(f"{'at most ' * records[0].bounded}{samples_text(samples)}")
+        cut = found.noise.cut[best].max()
+        goal = join(goal, f", with up to {share_text(cut)} of its runs cut off" * bool(cut))
+        return join(names[0], f" needs {amount}", goal, "; it has no rival here")
 
     def needs(place: int) -> Label:
         value, interval = ratio_cells(against, place)
@@ -56,33 +78,36 @@ def headline(
 
     # A rival that is not known to be worse stands in the way of a winner.
     places = np.argsort(np.fmax(against.value, against.low), kind="stable").tolist()
-    level = [place for place in places if against.verdict[place] <= 0]
+    level = [place for place in places if against.verdict[place] != WORSE]
     doubted = [p for p in level if not 1 - _TIE < against.low[p] <= against.high[p] < 1 + _TIE]
     doubted.sort(key=lambda p: (not against.counted[p], against.low[p] > 1))
     told = (doubted or level or places)[0]
+    pair = join(names[0], " cannot be told from ", names[rivals[told]], f" in the {spent.noun}")
+    cut = max(against.own.cut[told], against.baseline.cut[told])
     if not level:
-        sentence = join(names[0], " needs the fewest samples", goal, "; next, ", needs(told))
-        cut_off = (found.notes[best] & Note.CENSORED.value).any()
-        sentence = join(sentence, " as many", ", though some runs were cut off" * bool(cut_off))
+        sentence = join(names[0], f" needs {spent.least}", goal, "; next, ", needs(told))
+        sentence = join(sentence, f" {spent.as_much}")
     elif not doubted:
         others = names[rivals[told]] if len(level) == 1 else count_text(len(level), "other")
-        tie = f" need the fewest samples, within {_TIE:.0%} of each other,"
+        tie = f" need {spent.least}, within {_TIE:.0%} of each other,"
         sentence = join(names[0], " and ", others, tie, goal)
+    elif cut and against.verdict[told] == UNDECIDED:
+        why = f"With up to {share_text(cut)} of the runs cut off at max_samples, there is no winner"
+        sentence = join(why, ": ", pair, goal)
     elif against.counted[told]:
         # The first leads on average, yet a rival can beat it where both are measured.
         why = "There is no one" if against.high[told] < 1 else f"{_TOO_SHORT} to name a"
         sentence = join(why, " winner:", goal, ", ", needs(told))
-        sentence = join(sentence, " the samples of ", names[0])
+        sentence = join(sentence, f" the {spent.noun} of ", names[0])
     else:
         # More macro-replications do not help where the thresholds miss the loss.
         unseen = (found.notes[records[rivals[told]].curves] & _UNSEEN).any()
         why = _TOO_SHORT if unseen else "These thresholds do not suffice"
-        pair = join(names[0], " cannot be told from ", names[rivals[told]])
-        sentence = join(why, " to name a winner: ", pair, " in the samples", goal)
+        sentence = join(why, " to name a winner: ", pair, goal)
     own = [p for p in places if _is_own(curves, records[rivals[p]]) and against.counted[p]]
     if own and not _is_own(curves, records[0]) and told not in own:
-        sentence = join(sentence, "; your ", needs(own[0]), " as many")
-    return join(sentence, ".")
+        sentence = join(sentence, "; your ", needs(own[0]), f" {spent.as_much}")
+    return sentence
 
 
 def _is_own(curves: CurveSet, record: Criteria) -> bool:

@@ -1,8 +1,10 @@
 """Rows as plain LaTeX tabulars, which need no package and fit the width of an article."""
 
+from collections.abc import Iterable
+
 from sweep.analysis.curveset import CurveSet
 from sweep.report.league import Rows, without_empty_columns
-from sweep.report.notation import Label, join, latex
+from sweep.report.notation import Label, join, latex, run_text
 from sweep.text.formatting import progress_text
 
 _ROWS_A_PAGE = 22  # a tabular cannot break across pages
@@ -11,8 +13,11 @@ _TEXT = ("Procedure", "Verdict", "Sensitivity")
 _LONGEST = 22  # characters of text that are not wrapped
 
 
-def tabulars(curves: CurveSet, title: Label, header: list[str], rows: Rows) -> str:
+def tabulars(
+    curves: CurveSet, title: Label, header: list[str], rows: Rows, macroreps: Iterable[float]
+) -> str:
     """A last column "Note" becomes footnotes. Without any number to show, there is no table."""
+    title = join(title, f" ({run_text(curves, macroreps)})")
     if curves.layout.partial:
         title = join(title, ". ", progress_text(curves.layout.done))
     notes = [""] * len(rows)

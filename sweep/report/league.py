@@ -5,21 +5,32 @@ from collections.abc import Sequence
 
 from sweep.analysis.criteria import Criteria
 from sweep.analysis.curveset import CurveSet
+from sweep.analysis.notes import Note, describe
 from sweep.analysis.ratios import VERDICTS, Ratios
-from sweep.analysis.reach import Note, Reach, describe, ranked
-from sweep.report.notation import Label, column_label, differing, join, procedure_label
+from sweep.analysis.reach import Reach, ranked
+from sweep.report.notation import Label, column_label, differing, join, procedure_label, unit
 from sweep.text.formatting import factor_text, samples_text
 
 NOTHING = "–"
+_IN_PLACE_OF_A_NUMBER = (Note.NOT_REACHED | Note.FAILED).value
 Rows = list[list[Label]]
-LEAGUE_HEADER = [
-    *("Procedure", "Samples", "95% interval", "Ratio to best", "Paired interval"),
-    *("Verdict", "Note"),
-]
 CRITERIA_HEADER = [
     *("Procedure", "Reached in", "Mean ratio", "Paired interval", "Worst ratio", "Censored in"),
     *("Achieved/target", "Sensitivity"),
 ]
+
+
+def league_header(curves: CurveSet) -> list[str]:
+    spent = unit(curves).noun.title()
+    return [
+        "Procedure",
+        spent,
+        "95% interval",
+        "Ratio to best",
+        "Paired interval",
+        "Verdict",
+        "Note",
+    ]
 
 
 def league_rows(curves: CurveSet, rivals: Sequence[int], found: Reach) -> Rows:
@@ -30,7 +41,7 @@ def league_rows(curves: CurveSet, rivals: Sequence[int], found: Reach) -> Rows:
         at_most = "≤ " if bounded else ""
         at_least = "≥ " if notes & Note.BEST_BOUNDED else ""
         cells = (
-            ["not reached", NOTHING, NOTHING]
+            ["failed" if curves.failed[curve] else "not reached", NOTHING, NOTHING]
             if math.isnan(samples)
             else [
                 at_most + samples_text(samples),
@@ -40,11 +51,11 @@ def league_rows(curves: CurveSet, rivals: Sequence[int], found: Reach) -> Rows:
                 else at_most + at_least + factor_text(ratio),
             ]
         )
-        if curve == order[0]:
+        if curve == order[0] or curves.failed[curve]:
             cells += [NOTHING, ""]
         else:
             cells += [ratio_cells(found.to_best, curve)[1], VERDICTS[found.to_best.verdict[curve]]]
-        cells.append(describe(notes & ~Note.NOT_REACHED.value))
+        cells.append(describe(notes & ~_IN_PLACE_OF_A_NUMBER, found.noise.cut[curve]))
         rows.append([procedure_label(curves.heads[curve], settings), *([cell] for cell in cells)])
     return rows
 
@@ -54,7 +65,7 @@ def criteria_rows(curves: CurveSet, records: Sequence[Criteria]) -> Rows:
     return [
         [
             procedure_label(curves.heads[record.curves[0]], settings),
-            [f"{record.reached} of {len(record.curves)}"],
+            [f"{record.reached} of {len(record.curves)}{', failed' * record.failed}"],
             [_factor(record.mean_ratio, record.bounded)],
             [_limits(record)],
             [_factor(record.worst_ratio, record.bounded)],
@@ -82,7 +93,11 @@ def _digits(low: float, high: float) -> int:
 
 
 def _interval(low: float, high: float) -> str:
-    return f"{low:.{_digits(low, high)}f} to {high:.{_digits(low, high)}f}"
+    if not math.isnan(low + high):
+        return f"{low:.{_digits(low, high)}f} to {high:.{_digits(low, high)}f}"
+    if low > 0 or high > 0:
+        return f"over {factor_text(low)}" if low > 0 else f"under {factor_text(high)}"
+    return "?"
 
 
 def _limits(record: Criteria) -> str:

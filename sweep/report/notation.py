@@ -1,11 +1,11 @@
 """The field's notation for procedures, parameters and measures."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from rands_core.basics.safe_text import one_line
 from sweep.analysis.curveset import CurveSet
-from sweep.text.formatting import latex_safe, progress_text, value_text
+from sweep.text.formatting import count_text, latex_safe, progress_text, value_text
 
 # Text and subscripts alternate, starting with text: ["OCBA", "LL", "(EOC", "Bonf", ")"].
 Label = list[str]
@@ -65,6 +65,22 @@ _COLUMNS = {
     "n0": ["n", "0"],
 }
 _BAD = {"ranking": "ranking", "top": "top set"}
+
+
+class Unit(NamedTuple):
+    """The words for what a procedure spends."""
+
+    noun: str
+    axis: str
+    least: str
+    as_much: str
+    amount: str
+
+
+def unit(curves: CurveSet) -> Unit:
+    if curves.by_cost:
+        return Unit("cost", "Mean cost", "the lowest cost", "as much", "a cost of {}")
+    return Unit("samples", "E[N]", "the fewest samples", "as many", "{} samples")
 
 
 def is_built_in(allocation: str, stopping: str) -> bool:
@@ -194,3 +210,11 @@ def shared_measure_label(curves: CurveSet, among: Sequence[int], measure: str) -
 
 def question_label(curves: CurveSet, measure: str, loss: float) -> Label:
     return join(shared_measure_label(curves, range(len(curves)), measure), f" = {value_text(loss)}")
+
+
+def run_text(curves: CurveSet, macroreps: Iterable[float]) -> str:
+    """Such as "1,000 to 5,000 macro-replications, seed 0"."""
+    done = sorted(map(int, macroreps)) or [0]
+    fewest = f"{done[0]:,} to " if done[0] < done[-1] else ""
+    seeds = ", ".join(map(value_text, curves.values("seed")[:10]))
+    return f"{fewest}{count_text(done[-1], 'macro-replication')}{seeds and f', seed {seeds}'}"

@@ -14,27 +14,28 @@ import pyarrow as pa
 from rands_core.basics.safe_text import one_line
 from storage.group_sums import GROUPS
 from sweep.analysis.criteria import criteria
-from sweep.analysis.crossings import FEW_ERRORS_FACTOR
 from sweep.analysis.curveset import CurveSet
 from sweep.analysis.filtering import filter_rows
-from sweep.analysis.measures import FEW_ERRORS, MEASURES, Z95, loss_band, target_scale
+from sweep.analysis.measures import FEW_ERRORS, MEASURES, Z95, cut_loss, loss_band, target_scale
+from sweep.analysis.noise import FEW_ERRORS_FACTOR
+from sweep.analysis.notes import NOTES, noted
 from sweep.analysis.pairing import ESTIMATES
 from sweep.analysis.ratios import ROUNDING, VERDICTS
-from sweep.analysis.reach import NOTES, reach
+from sweep.analysis.reach import reach
 from sweep.report import notation
 from sweep.report.defaults import choose_loss, choose_question, readable_few, typical_configuration
 from sweep.report.findings import unpaired_notice
 from sweep.report.headline import headline
 from sweep.report.style import MARKERS, OWN_WIDTH, RAMP, Styles, shades
 from sweep.report.tuning import TUNED_FROM
-from sweep.text.formatting import count_text, progress_text, value_text
+from sweep.text.formatting import progress_text, value_text
 
 # In order of use: each script may call those before it.
 _SCRIPTS = (
     *("data", "text", "league", "ratios", "criteria", "view"),
     *("legend", "plots", "tuning", "saving", "tables", "controls", "main"),
 )
-_POINTS = ("threshold", "mean_n", "mean_n_se", "macroreps", "macroreps_planned", "censored")
+_POINTS = ("threshold", "mean_cost", "mean_cost_se", "macroreps", "macroreps_planned", "censored")
 _MOST_PAIRED = 150_000  # points, each of which adds 100 bytes
 _TOO_LARGE = (
     "This sweep is too large for the page to pair its curves, so the tables' intervals are wider "
@@ -55,7 +56,8 @@ def render_page(
     columns = ["allocation", "stopping", *curves.configuration, "pbs_delta", *curves.settings]
     values = {column: curves.values(column) for column in columns}
     arrays = _arrays(curves, values)
-    pairing = curves.pairing[: None if len(table) <= _MOST_PAIRED else 0]
+    pairing = np.concatenate([each.pairing for each in _with_prefixes(curves)])
+    pairing = pairing[: None if len(table) <= _MOST_PAIRED else 0]
     arrays |= {"dof": pairing["dof"], "scale": pairing["scale"].ravel()}
     description = _describe(curves, values) | _opening(curves, chosen, measure, loss)
     description["unpaired"] = unpaired_notice(curves) or _TOO_LARGE * (len(pairing) < len(table))
@@ -76,16 +78,29 @@ def render_page(
     return re.sub(r"\{\{(\w+)\}\}", lambda slot: parts[slot[1]], template)
 
 
-def _arrays(curves: CurveSet, values: dict[str, list[Any]]) -> dict[str, np.ndarray]:
-    """Everything that grows with the number of curves. A parameter is its place in `values`."""
+def _with_prefixes(curves: CurveSet) -> list[CurveSet]:
+    """In the page a prefix is one more curve, after all the whole ones."""
+    return [curves, *filter(None, [curves.prefixes])]
+
+
+def _points(curves: CurveSet) -> dict[str, np.ndarray]:
     arrays = {"size": np.diff(curves.start), **{name: curves.points[name] for name in _POINTS}}
     for measure in MEASURES:
-        for name, array in loss_band(curves, measure)._asdict().items():
-            arrays[f"{measure}.{name}"] = array
+        band = loss_band(curves, measure)
+        arrays |= {f"{measure}.{name}": array for name, array in band._asdict().items()}
+        arrays[f"{measure}.cut"] = cut_loss(curves, measure)
+    return arrays | {"first_stage": curves.first_stage(), "failure": noted(curves, {})}
+
+
+def _arrays(curves: CurveSet, values: dict[str, list[Any]]) -> dict[str, np.ndarray]:
+    """Everything that grows with the number of curves. A parameter is its place in `values`."""
+    parts = list(map(_points, _with_prefixes(curves)))
+    arrays = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    arrays["prefix_of"] = curves.prefix_of
+    for measure in MEASURES:
         scales = [target_scale(curves, curve, measure) or 0 for curve in range(len(curves))]
         arrays[f"{measure}.scale"] = np.array(scales)
         arrays[f"{measure}.distinct"] = np.array(curves.distinct(measure))
-    arrays["first_stage"] = curves.first_stage()
     for column, known in values.items():
         place = {value: code for code, value in enumerate(known)}
         arrays[f"code.{column}"] = np.array([place.get(head[column], -1) for head in curves.heads])
@@ -114,13 +129,6 @@ def _opening(
     }
 
 
-def _run_text(curves: CurveSet) -> str:
-    done = curves.points["macroreps"].astype(int).tolist() or [0]
-    fewest = f"{min(done):,} to " if min(done) < max(done) else ""
-    seeds = ", ".join(map(value_text, curves.values("seed")[:10]))
-    return f"{fewest}{count_text(max(done), 'macro-replication')}{seeds and f', seed {seeds}'}"
-
-
 def _describe(curves: CurveSet, values: dict[str, list[Any]]) -> dict[str, Any]:
     styles = Styles(values["allocation"], values["stopping"])
     kinds = [kind[0] for kind in curves.group(["problem", "goal"]).values()]
@@ -129,7 +137,10 @@ def _describe(curves: CurveSet, values: dict[str, list[Any]]) -> dict[str, Any]:
     return {
         "grid": one_line(curves.layout.grid),
         "partial": progress_text(curves.layout.done) if curves.layout.partial else "",
-        "run": _run_text(curves),
+        "run": notation.run_text(curves, np.unique(curves.points["macroreps"])),
+        "count": len(curves),
+        "unit": notation.unit(curves)._asdict(),
+        "seed": ", ".join(map(value_text, curves.values("seed")[:10])),
         "configuration": curves.configuration,
         "settings": curves.settings,
         "noteworthy": notation.noteworthy_settings(curves),

@@ -55,9 +55,11 @@ def draw_tuning(
         label = notation.procedure_label(curves.heads[own[0]], varied)
         line: dict[str, Any] = {"color": look.colour, "linestyle": look.linestyle}
         if not (found.samples[own] > 0).any():
-            ax.plot([], [], label=f" {notation.mathtext(label)}: not reached", **line)
+            why = "failed" if curves.failed[own].any() else "not reached"
+            ax.plot([], [], label=f" {notation.mathtext(label)}: {why}", **line)
         elif curves.heads[own[0]][setting] is None:
             bound = ", at most" * bool(found.bounded[own[0]])
+            bound += ", censored" * bool(found.noise.cut[own[0]])
             text = f" {notation.mathtext(label)}{bound}"
             ax.axhline(found.samples[own[0]], label=text, linewidth=1, **line)
         else:
@@ -66,6 +68,7 @@ def draw_tuning(
             best = own.index(ranked(own, found.samples)[0])
             value = value_text(curves.heads[own[best]][setting])
             label = notation.join(label, ": best at ", notation.column_label(setting), f"={value}")
+            label = notation.join(label, " (censored)" * bool(found.noise.cut[own[best]]))
             y = found.noise.estimate[own]
             text = f" {notation.mathtext(label)}"
             ax.plot(at, y, label=text, marker=look.marker, markersize=4, lw=look.width, **line)
@@ -73,13 +76,16 @@ def draw_tuning(
             hollow: dict[str, Any] = {"linestyle": "none", "color": look.colour, "mfc": "none"}
             bounded = np.isnan(y)
             ax.plot(at[bounded], found.samples[own][bounded], marker="v", **hollow)
+            if (cut := found.noise.cut[own] > 0).any():
+                ax.plot(at[cut], y[cut], marker="x", markersize=8, **hollow)
             ax.plot(at[best], found.samples[own[best]], marker="o", markersize=12, **hollow)
     if numeric and values[0] > 0 and values[-1] > 20 * values[0]:
         ax.set_xscale("log")
     if len(values) <= 12 or not numeric:
         ax.set_xticks(list(x.values()), [notation.mathtext([value_text(v)]) for v in values])
         ax.minorticks_off()
-    name = notation.join("Samples to reach ", notation.question_label(curves, *question))
+    spent = notation.unit(curves).noun.title()
+    name = notation.join(spent, " to reach ", notation.question_label(curves, *question))
     ax.set(xlabel=notation.mathtext(notation.column_label(setting)), ylabel=notation.mathtext(name))
     ax.grid(color="#e5e5e5", linewidth=0.6)
     ax.set_axisbelow(True)

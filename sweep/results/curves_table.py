@@ -31,6 +31,14 @@ def _standard_error(total: NDArray, squares: NDArray, count: NDArray) -> pa.Arra
     return pa.array(error, mask=(count < 2) | np.isnan(squares))
 
 
+def _cost_error(sums: Columns, of_samples: pa.Array) -> pa.Array:
+    """From the groups, as no squares of costs are stored. Null where they cannot tell."""
+    spread = np.linalg.norm(pairing.deviations(sums["pairing"], "mean_cost"), axis=1)
+    error = spread * sums["cost"] / sums["macroreps"]
+    by_groups = pa.array(error, mask=sums["pairing"]["dof"] == 0)
+    return pc.if_else(sums["cost"] == sums["n"], of_samples, by_groups)
+
+
 def condensed(sums: Columns) -> Columns:
     """Merged sums, with what the table needs of `groups` in their place: an eighth of the size."""
     sums = dict(sums)
@@ -69,6 +77,7 @@ def curves_table(plan: pa.Table, sums: Columns) -> pa.Table:
         squares = sums[f"{summed}_squared"]
         later[name] = pa.array(sums[summed] / count, mask=np.isnan(squares))
         later[f"{name}_se"] = _standard_error(sums[summed], squares, count)
+    later["mean_cost_se"] = _cost_error(sums, measures["mean_n_se"])
     later[pairing.COLUMN] = pairing.to_column(sums["pairing"])
     layout = json.loads(plan.schema.metadata[b"rands"]) | {"partial": bool(done < 1), "done": done}
     columns = dict(zip(settings.column_names, settings.columns, strict=True))

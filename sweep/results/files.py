@@ -2,11 +2,10 @@
 
 import importlib.metadata
 import io
-import json
 import math
 import platform
-from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
@@ -20,15 +19,17 @@ from storage.index import Index, with_index
 from storage.merge import Columns, Wanted, merge
 from sweep.analysis import pairing
 from sweep.analysis.filtering import left_out
+from sweep.analysis.loading import read_layout
+from sweep.results import failures, outdated, prefixes
 from sweep.results.curves_table import condensed, curves_table
+from sweep.results.outdated import CSV, CURVES, PAGE
 from sweep.text.formatting import spreadsheet_safe
 from sweep.text.terminal import say, show_table, warn
 
 if TYPE_CHECKING:
     from sweep.report.findings import Findings
 
-PLAN, FAILURES, CONFIG = "plan.parquet", "failures.json", "config.yaml"
-CURVES, CSV, PAGE = "curves.parquet", "curves.csv", "report.html"
+PLAN, CONFIG = "plan.parquet", "config.yaml"
 _ROWS_AT_ONCE = 1_500_000  # merging takes 1 kB for each, and a pass over the shards for each lot
 
 
@@ -53,7 +54,7 @@ def named_folder(given: dict[str, Any]) -> Folder:
     raise InputError("Name a results folder, such as results/quickstart.")
 
 
-def prefixed(given: dict[str, Any], prefix: str) -> dict[str, Any]:
+def prefixed(given: Mapping[str, Any], prefix: str) -> dict[str, Any]:
     """The arguments such as where.k, by the rest of their keys."""
     return {key[len(prefix) :]: value for key, value in given.items() if key.startswith(prefix)}
 
@@ -89,22 +90,33 @@ def _sums(folder: Folder, index: Index, plan: pa.Table) -> Columns:
 
 def merged(folder: Folder, plan: pa.Table, known: Index | None = None) -> tuple[pa.Table, Index]:
     """The plan's curves from what is stored now, and what that is. `known` is an earlier scan."""
-    curves = set(plan["curve"].to_pylist())
-    sums, index = with_index(folder, curves, lambda now: (_sums(folder, now, plan), now), known)
-    return curves_table(plan, sums), index
+
+    def merge_all(index: Index) -> tuple[pa.Table, Index]:
+        table = curves_table(plan, _sums(folder, index, plan))
+        table = failures.marked(table, plan, failures.read(folder))
+        if shorter := prefixes.prefix_plan(plan, index, partial=read_layout(table).partial):
+            table = prefixes.appended(table, curves_table(shorter, _sums(folder, index, shorter)))
+        return table, index
+
+    return with_index(folder, set(plan["curve"].to_pylist()), merge_all, known)
 
 
-def current_curves(folder: Folder) -> pa.Table:
-    """The curves of a folder's latest grid, from the shards as they are now."""
+def current(folder: Folder) -> tuple[pa.Table, Index]:
+    """The curves of a folder's latest grid, from the shards as they are now; and those."""
     table, index = merged(folder, read_plan(folder))
     for name, why in index.damaged.items():
         warn(f"{name} is damaged, and is left out: {why}. The sweep's command redoes its work.")
-    return table
+    warn_of_edits(folder)
+    return table, index
+
+
+def current_curves(folder: Folder) -> pa.Table:
+    return current(folder)[0]
 
 
 def as_written(table: pa.Table) -> pa.Table:
     """A merged table as users get it."""
-    return table.drop_columns(pairing.COLUMN)
+    return pairing.split(table)[0].drop_columns(pairing.COLUMN)
 
 
 def write_curves(folder: Folder, table: pa.Table, **opening: Any) -> dict[str, bytes]:
@@ -115,10 +127,12 @@ def write_curves(folder: Folder, table: pa.Table, **opening: Any) -> dict[str, b
         folder.write(name, data)
         return name, data
 
+    curves = as_written(table)
+    outdated.retire(folder, outdated.stamp(curves))
     return dict(
         [
-            write(CURVES, shard.to_parquet(as_written(table))),
-            write(CSV, to_csv(as_written(table))),
+            write(CURVES, shard.to_parquet(curves)),
+            write(CSV, to_csv(curves)),
             write(PAGE, render_page(table, **opening).encode()),
         ]
     )
@@ -146,25 +160,15 @@ def to_csv(table: pa.Table) -> bytes:
     return sink.getvalue()
 
 
-class Failure(NamedTuple):
-    cell: str
-    node: str
-    error: str
+def warn_of_edits(folder: Folder) -> None:
+    from sweep.grid.plugin_note import PluginNote
 
-
-def read_failures(folder: Folder) -> list[Failure]:
-    """The cells that failed in the latest run. The file is only a note, so damage is no error."""
-    try:
-        return [Failure(**each) for each in json.loads(folder.read(FAILURES) or "[]")]
-    except (ValueError, TypeError):
-        return []
-
-
-def write_failures(folder: Folder, failures: list[Failure]) -> None:
-    if failures:
-        folder.write(FAILURES, json.dumps([f._asdict() for f in failures], indent=1).encode())
-    else:
-        folder.delete(FAILURES)
+    if paths := PluginNote(folder).edited():
+        others = f" and {len(paths) - 1:,} more" * (len(paths) > 1)
+        warn(
+            f"These curves are from before the last change to {paths[0]}{others}. Run the sweep's "
+            "command again to get the present ones."
+        )
 
 
 def warn_of_left_out(table: pa.Table, where: dict[str, Any]) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 from storage.folder import Folder
 from storage.writer import Writer
 from sweep.grid.cluster_keys import Cluster
+from sweep.results.failures import Failure
 from sweep.running.recorder import Recorder
 from sweep.text.formatting import count_text
 from sweep.text.terminal import Meter, warn
@@ -34,7 +35,10 @@ def on_signals(handler: Any) -> Iterator[None]:
             signal.signal(number, previous)
 
 
-def compute(folder: Folder, work: list[Work], done: int, total: int, where: Cluster) -> None:
+def compute(
+    folder: Folder, work: list[Work], done: int, total: int, where: Cluster
+) -> list[Failure]:
+    """Work that checks what is stored comes first. Curves that fail the check get no more."""
     cpu_to_spare = where.address in (None, "local") and (where.cpus or granted_cpus()) > 1
     with (
         head_start(work[0].cell) if cpu_to_spare else contextlib.nullcontext(),
@@ -43,21 +47,32 @@ def compute(folder: Folder, work: list[Work], done: int, total: int, where: Clus
         Writer(folder) as writer,
     ):
         recorder, ray = Recorder(folder, writer, meter, done, total), connection.ray
-        dispatcher = Dispatcher(
-            ray,
-            work,
-            recorder,
-            wait=where.wait,
-            timeout=where.timeout,
-            cpus=where.cpus,
-            demand=Demand(ray) if connection.can_grow else None,
-            fixed=connection.is_own,
-        )
-        with on_signals(recorder.interrupt):
-            dispatcher.run()
-        recorder.save_failures()
+
+        def dispatch(some: list[Work]) -> None:
+            if not some:
+                return
+            Dispatcher(
+                ray,
+                some,
+                recorder,
+                wait=where.wait,
+                timeout=where.timeout,
+                cpus=where.cpus,
+                demand=Demand(ray) if connection.can_grow else None,
+                fixed=connection.is_own,
+            ).run()
+
+        try:
+            with on_signals(recorder.interrupt):
+                dispatch([each for each in work if each.stored])
+                failed = {curve for each in recorder.failures for curve in each.curves}
+                sound = (w for w in work if failed.isdisjoint(c.id for c in w.cell.curves))
+                dispatch([each for each in sound if not each.stored])
+        finally:
+            recorder.save_failures()
     if recorder.interrupted:
         raise KeyboardInterrupt
     writer.finish()
     if recorder.failures:
         warn(f"{count_text(len(recorder.failures), 'cell')} failed. The next run tries again.")
+    return recorder.failures

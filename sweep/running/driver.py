@@ -1,30 +1,28 @@
 """One run of a grid: resume from the store, compute what is missing, and merge."""
 
-import contextlib
-import json
 import signal
 from dataclasses import dataclass
-from typing import Any
 
 import pyarrow as pa
-import yaml
 
-from rands_core.macroreps.cells import RESULTS_VERSION
 from storage import shard
 from storage.folder import Folder
 from storage.index import scan, set_aside
 from storage.lock import exclusive
 from storage.outbox import Outbox
+from sweep.analysis.loading import read_layout
 from sweep.grid.compose import Config
 from sweep.grid.expand import Grid
+from sweep.grid.plugin_note import PluginNote
 from sweep.report.findings import Findings, findings
-from sweep.results import files, receipt
+from sweep.results import config_record, failures, files, outdated, receipt
 from sweep.results.plan_table import plan_table
+from sweep.results.prefixes import shorter_lengths
+from sweep.running.checks import checks_of, doubted_sources
 from sweep.running.computing import compute, on_signals
 from sweep.running.work_left import missing_work, size, total_size
 from sweep.text.formatting import count_text
 from sweep.text.terminal import percent, say, warn
-from workers.remote import code
 
 
 @dataclass(frozen=True)
@@ -60,62 +58,39 @@ def _warn_if_temporary(folder: Folder) -> None:
         )
 
 
-def _typed(value: Any) -> Any:
-    """A user's file is read as text, but other programs expect numbers in the record."""
-    if isinstance(value, dict):
-        return {key: _typed(each) for key, each in value.items()}
-    if isinstance(value, list):
-        return [_typed(each) for each in value]
-    with contextlib.suppress(ValueError, TypeError):
-        return json.loads(value)
-    return value
-
-
-def _describe(config: Config, grid: Grid) -> bytes:
-    """The resolved configuration, for the record. It holds no location, so the folder can move."""
-    rules = {rule for each in grid.planned for rule in each.rules.present if rule.source}
-    record = {
-        "name": config.name,
-        "seed": config.seed,
-        "grid": {"plugins": [path.name for path in config.plugins], "parts": _typed(config.parts)},
-        "versions": {
-            **files.versions(),
-            "code": code(),
-            "results": RESULTS_VERSION,
-            "format": shard.FORMAT_VERSION,
-            "plugins": {rule.name: rule.version for rule in rules},
-        },
-    }
-    return yaml.safe_dump(
-        record, sort_keys=False, allow_unicode=True, default_flow_style=None
-    ).encode()
-
-
 def run_grid(config: Config, grid: Grid) -> Finished:
     folder, plan, total = Folder(config.out), plan_table(config, grid), total_size(grid)
-    planned = shard.to_parquet(plan)
+    planned, curves = shard.to_parquet(plan), {each.curve.id for each in grid.planned}
 
     def begin(done: int) -> None:
         folder.write(files.PLAN, planned)
-        folder.write(files.CONFIG, _describe(config, grid))
-        files.write_failures(folder, [])
+        folder.write(files.CONFIG, config_record.describe(config, grid))
+        PluginNote(folder).begin(config.plugins, grid.sources)
+        failures.write(folder, earlier)
         say(f"{config.name}: {count_text(len(plan), 'curve')}, {percent(done / total)} stored.")
 
     _warn_if_temporary(folder)
     with on_signals(signal.default_int_handler), exclusive(folder):
         Outbox(folder).empty()
-        if found := receipt.findings_if_current(folder, planned):
+        # The old files go before the new plan comes, however this run ends.
+        outdated.retire(folder, outdated.stamp_when_done(plan))
+        earlier = [each for each in failures.read(folder) if curves.intersection(each.curves)]
+        if not earlier and (found := receipt.findings_if_current(folder, planned)):
             begin(total)
             return Finished(folder, True, found)
-        index = scan(folder, {each.curve.id for each in grid.planned})
+        index = scan(folder, curves)
         _set_aside(folder, index.damaged)
-        work = missing_work(grid, index, config.seed)
-        begin(done := total - sum(size(each.cell, each.size) for each in work))
-        if work:
-            compute(folder, work, done, total, config.cluster)
+        work = missing_work(grid, index, config.seed, shorter_lengths(plan))
+        doubted = doubted_sources(grid, work, earlier)
+        checks = checks_of(folder, grid, index, config.seed, doubted)
+        begin(done := max(total - sum(size(each.cell, each.size) for each in work), 0))
+        failed = (
+            compute(folder, checks + work, done, total, config.cluster) if checks + work else []
+        )
+        failures.write(folder, failed)
         table, index = files.merged(folder, plan, index)
         _set_aside(folder, index.damaged)
         written, found = files.write_curves(folder, table), findings(table)
-        if complete := int(table["macroreps"].to_numpy().sum()) == total:
+        if complete := not (failed or read_layout(table).partial):
             receipt.write(folder, planned, index.shards, written, found)
         return Finished(folder, complete, found, table)

@@ -67,6 +67,12 @@ def factor_text(factor: float) -> str:
     return f"{factor:.2f}" if factor >= 0.1 else f"{factor:#.2g}"
 
 
+def share_text(share: float) -> str:
+    """To two digits, so that a rare event does not read as none."""
+    percent = float(f"{100 * share:.2g}")
+    return f"{percent:.10f}".rstrip("0").rstrip(".") + "%"
+
+
 def count_text(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

@@ -344,3 +344,68 @@ def test_a_literal_parameter_refuses_other_text():
     """)
     with pytest.raises(InputError, match="Did you mean 'safe'"):
         Catalog(sources).find("allocation", "picky").parameters["mode"].kind.parse("mode", "save")
+
+
+BATCHES = """
+    @allocation
+    def mine(state, chance=1.0):
+        if state.budget < math.inf or uniform(state) > chance:
+            return state.best
+        for i in range(state.k):
+            request(state, i, 4)
+        return REQUESTED
+"""
+
+
+def test_a_batch_is_cut_short_at_the_budget():
+    """In the order of the requests, and without a change to what other rules see."""
+    stopping = {"budget": [24, 35], "eoc_bonf": [0.05]}
+    cell = make_cell(stopping, sources=source(BATCHES), allocation="mine", **MDM)
+    assert ['"budget": 2' in curve.identity for curve in cell.curves] == [True, False]
+    simulation = Simulation(cell)
+    found = simulation.run(0, 30)
+    assert (found["n"][:2].tolist(), found["censored"].sum()) == ([30 * 24, 30 * 35], 0)
+    counts = [each.trial.state.count.tolist() for each in simulation._passes[:2]]
+    assert counts == [[10, 8, 6], [14, 11, 10]]
+    alone, _ = tally(source(BATCHES), {"eoc_bonf": [0.05]}, allocation="mine", **MDM)
+    assert found[2:].tobytes() == alone.tobytes()
+
+
+def test_rare_batches_give_the_same_results_in_any_blocks():
+    cell = make_cell(
+        {"budget": [24, 35]}, sources=source(BATCHES), allocation="mine", chance=0.01, **MDM
+    )
+    whole = Simulation(cell).run(0, 40)
+    apart = [Simulation(cell) for _ in range(40)]
+    parts = [each.run(r, r + 1) for r, each in enumerate(apart)]
+    assert {len(each._passes) for each in apart} == {1, 2}
+    for name in ("n", "incorrect"):
+        assert whole[name].tolist() == sum(part[name] for part in parts).tolist()
+
+
+@pytest.mark.parametrize("correlation", [0.3, 0.8, 1])
+def test_correlation_keeps_a_problems_own_noise(correlation):
+    """Outputs of ±1, whose first mean and whose correlation are within 4.5 standard errors."""
+    sources = source("""
+        SEEN = []
+
+        @problem(k=2, noise=lambda i, rng: 1.0 if rng.random() < 0.5 else -1.0)
+        def coins(mean, sd, rng):
+            mean[:], sd[:] = 0, 1
+
+        @allocation(needs_outputs=True)
+        def watch(state):
+            SEEN.append(state.recent[:, :64].copy())
+            return REQUESTED
+    """)
+    given = {"problem": "coins", "allocation": "watch", "n0": 64, "correlation": correlation}
+    seen = Catalog(sources).find("allocation", "watch").function.__globals__["SEEN"]
+    seen.clear()
+    tally(sources, {"budget": [128]}, 200, **given)
+    first, second = np.concatenate(seen, axis=1)
+    assert set(np.concatenate([first, second])) == {-1, 1}
+    assert abs(first.mean()) < 4.5 / math.sqrt(len(first))
+    error = math.sqrt((1 - correlation**2) / len(first))
+    assert abs((first * second).mean() - correlation) <= 4.5 * error
+    identity = make_cell({"budget": [128]}, sources=sources, **given).curves[0].identity
+    assert '"correlation": 2' in identity  # so that curves from before are not resumed

@@ -23,9 +23,9 @@ def test_a_flipped_bit_or_a_cut_is_noticed_anywhere():
 
 
 def test_a_later_format_is_refused_and_left_alone(folder):
-    table = shard.to_table([record(0, 10)]).replace_schema_metadata({"rands.format": "3"})
+    table = shard.to_table([record(0, 10)]).replace_schema_metadata({"rands.format": "4"})
     folder.write(*shard.encode(table))
-    with pytest.raises(BadLocation, match=r"format version 3.*Upgrade"):
+    with pytest.raises(BadLocation, match=r"format version 4.*Upgrade"):
         scan(folder, {"c"})
 
 

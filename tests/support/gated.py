@@ -6,6 +6,7 @@ slow the machine is. Its results do not depend on them.
 
 import os
 import time
+import traceback
 from pathlib import Path
 
 from rands_core.plugin import problem
@@ -22,7 +23,8 @@ def gated(mean, sd, rng, gap: float = 0.5):
         raise ValueError("told to fail")
     if (GATE / f"crash-{gap}").exists():
         os._exit(1)
-    calls[0] += 1
+    # Repeating what is stored, as a resumed sweep does first, is never held.
+    calls[0] += all(frame.f_code.co_name != "_check" for frame, _ in traceback.walk_stack(None))
     if calls[0] > FREE_CALLS:
         while (GATE / "hold").exists() or (GATE / f"hold-{NODE}").exists():
             (GATE / f"held-{NODE}-{os.getpid()}").touch()

@@ -88,7 +88,7 @@ class Simulated:
             self._worker_clock.sleep((stop - start) * cost(cell) / self._speed)
             return np.zeros(1, TALLY)
 
-        return SimpleNamespace(run=run, notices=set)
+        return SimpleNamespace(run=run, notices=set, drawn=0)
 
     def _submit(self, batch, seconds, node):
         machine = self.machines[node]

@@ -7,7 +7,7 @@ const byTarget = (curve) => pointsOf(curve).sort((a, b) => data.threshold[a] - d
 // What a curve achieves with its target set to `loss`. NaN outside the thresholds that were run.
 function aim(curve, measure, { value, high }, loss) {
   const scale = data[`${measure}.scale`][curve];
-  if (!scale) return {};
+  if (!scale || hasFailed(curve)) return {};
   const points = byTarget(curve);
   const targets = points.map((i) => Math.log(data.threshold[i] * scale));
   function at(target, read) {
@@ -18,7 +18,7 @@ function aim(curve, measure, { value, high }, loss) {
     const share = (x - targets[j - 1]) / (targets[j] - targets[j - 1]);
     return (1 - share) * read(points[j - 1]) + share * read(points[j]);
   }
-  const samples = (i) => data.mean_n[i];
+  const samples = (i) => data.mean_cost[i];
   return {
     delivered: Math.exp(at(loss, (i) => Math.log(value[i] === 0 ? high[i] : value[i]))) / loss,
     bounded: at(loss, (i) => Number(value[i] === 0)) > 1e-4,
@@ -61,6 +61,7 @@ function criteria(curves, measure, loss, found) {
     return {
       curves: own,
       reached: reached.length,
+      failed: own.some((curve) => data.failure[curve]),
       censored: own.filter((c) => data.censored.subarray(start[c], start[c + 1]).some(Boolean))
         .length,
       meanRatio: geometricMean(reached.map(ratio)),
@@ -77,5 +78,7 @@ function criteria(curves, measure, loss, found) {
   const most = records.reduce((count, record) => Math.max(count, record.reached), 0);
   const seldom = (record) => 2 * record.reached < most;
   const efficiency = (record) => record.meanRatio || Number.MAX_VALUE;
-  return records.sort((a, b) => seldom(a) - seldom(b) || efficiency(a) - efficiency(b));
+  return records.sort(
+    (a, b) => a.failed - b.failed || seldom(a) - seldom(b) || efficiency(a) - efficiency(b),
+  );
 }

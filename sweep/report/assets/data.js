@@ -9,6 +9,7 @@ const MEASURES = ["pics", "pbs", "eoc"];
 
 const data = {};
 const start = [0]; // curve c has the points from start[c] up to start[c + 1]
+const prefixes = new Map(); // of a curve that is longer than a rival: further curves, its starts
 
 function fromBase64(encoded) {
   if (Uint8Array.fromBase64) return Uint8Array.fromBase64(encoded);
@@ -29,6 +30,9 @@ async function unpack() {
   }
   data.steps = new Int8Array(buffer, offset);
   for (const size of data.size) start.push(start.at(-1) + size);
+  data.prefix_of.forEach((whole, place) =>
+    prefixes.set(whole, [...(prefixes.get(whole) ?? []), info.count + place]),
+  );
   for (const column of info.columns) column.codes = Int32Array.from(data[`code.${column.name}`]);
 }
 
@@ -47,10 +51,8 @@ const contestColumns = (measure) => [
 ];
 
 function band(measure) {
-  const [value, low, high, few] = ["value", "low", "high", "few"].map(
-    (part) => data[`${measure}.${part}`],
-  );
-  return { value, low, high, few };
+  const parts = ["value", "low", "high", "few", "cut"];
+  return Object.fromEntries(parts.map((part) => [part, data[`${measure}.${part}`]]));
 }
 
 function group(curves, names) {

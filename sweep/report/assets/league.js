@@ -1,15 +1,16 @@
 // The samples that each curve needs to reach a loss: reach.py, for any loss the reader types.
 
 const Note = Object.fromEntries(info.notes.map(([name, bit]) => [name, bit]));
-const describe = (notes) =>
+const describe = (notes, cut) =>
   info.notes
     .filter(([, bit]) => notes & bit)
-    .map(([, , text]) => text)
+    .map(([name, , text]) => (name === "CENSORED" ? `${shareText(cut)} ${text}` : text))
     .join("; ");
+const hasFailed = (curve) => data.failure[curve] === Note.FAILED;
 
 // The first point with y(point) ≤ loss, or -1, and E[N] where the segment into it meets the loss.
 function crossing(curve, y, loss) {
-  const n = data.mean_n;
+  const n = data.mean_cost;
   for (let at = start[curve]; at < start[curve + 1]; at++) {
     if (!(y(at) <= loss)) continue;
     if (at === start[curve]) return [at, n[at]];
@@ -19,12 +20,25 @@ function crossing(curve, y, loss) {
   return [-1, NaN];
 }
 
-function reachOne(curve, { value, low, high, few }, loss) {
+// The larger share of censored runs at the ends of the segment into a point, or into the last.
+function cutAt(curve, index) {
+  const at = index < 0 ? start[curve + 1] - 1 : index;
+  const share = (i) => data.censored[i] / data.macroreps[i];
+  return Math.max(share(at), share(Math.max(at - 1, start[curve])));
+}
+
+// The least that a loss could be, had no run been censored.
+const ifUncut = ({ cut }, y) => (i) => Math.max(y(i) - cut[i], 0);
+
+function reachOne(curve, measured, loss) {
+  if (hasFailed(curve))
+    return { samples: NaN, bounded: false, low: NaN, high: NaN, notes: Note.FAILED };
+  const { value, low, high, few } = measured;
   const [first, last] = [start[curve], start[curve + 1] - 1];
   const stage = data.first_stage[curve];
-  const fromFirstStage = Math.abs(data.mean_n[first] - stage) <= 1e-6 * stage;
+  const fromFirstStage = Math.abs(data.mean_cost[first] - stage) <= 1e-6 * stage;
   const [index, estimate] = crossing(curve, (i) => value[i], loss);
-  const [lowAt, fewest] = crossing(curve, (i) => low[i], loss);
+  const [lowAt, fewest] = crossing(curve, ifUncut(measured, (i) => low[i]), loss);
   const [highAt, most] = crossing(curve, (i) => high[i], loss);
   const at = index < 0 ? last : index;
   const before = Math.max(at - 1, first);
@@ -34,15 +48,15 @@ function reachOne(curve, { value, low, high, few }, loss) {
   const samples = noErrors ? most : estimate;
   const reached = !Number.isNaN(samples);
   const bounded = reached && (atStart || noErrors) && !firstStage;
-  const margin = info.z95 * (data.mean_n_se[at] || 0);
+  const margin = info.z95 * (data.mean_cost_se[at] || 0);
   const nearby = (flagged) => flagged(before) || flagged(at);
   const flags = {
     NOT_REACHED: !reached,
     FIRST_STAGE: firstStage,
-    LOOSEST: atStart && bounded && samples === data.mean_n[first],
+    LOOSEST: atStart && bounded && samples === data.mean_cost[first],
     NO_ERRORS: noErrors,
     FEW_ERRORS: reached && nearby((i) => few[i]),
-    CENSORED: nearby((i) => data.censored[i] > 0),
+    CENSORED: cutAt(curve, index) > 0,
     RISES: reached && value.subarray(at + 1, last + 1).some((later) => later > loss),
     PARTIAL: nearby((i) => data.macroreps[i] < data.macroreps_planned[i]),
   };
@@ -50,10 +64,10 @@ function reachOne(curve, { value, low, high, few }, loss) {
     samples,
     bounded,
     low: lowAt > first || fromFirstStage ? samples - Math.hypot(samples - fewest, margin) : NaN,
-    high: samples + Math.hypot(most - samples, margin),
+    high: flags.CENSORED ? NaN : samples + Math.hypot(most - samples, margin),
     notes: Object.keys(flags).reduce(
       (notes, name) => (flags[name] ? notes | Note[name] : notes),
-      0,
+      data.failure[curve],
     ),
   };
 }
@@ -65,15 +79,21 @@ function reach(measure, loss) {
   for (const rivals of group(distinct(measure), contestColumns(measure))) {
     // The losses were rounded to single precision, so an equal loss must be rounded alike.
     const level = Math.fround(loss);
-    for (const curve of rivals) {
+    function read(curve) {
       const result = reachOne(curve, measured, level);
-      result.noise = noiseOf(curve, measure, measured, level, result.bounded ? NaN : result.samples);
+      const estimate = result.bounded ? NaN : result.samples;
+      return { ...result, noise: noiseOf(curve, measure, measured, level, estimate) };
+    }
+    for (const curve of rivals) {
+      const result = read(curve);
+      result.noise.prefixes = (prefixes.get(curve) ?? []).map((prefix) => read(prefix).noise);
       found.set(curve, result);
     }
     const best = found.get(ranked(rivals, found)[0]);
     for (const result of rivals.map((curve) => found.get(curve))) {
-      result.ratio = result.samples / best.samples;
       result.pair = [result.noise, best.noise];
+      const [own, theirs] = aligned(result.pair);
+      result.ratio = own.estimate / theirs.estimate || result.samples / best.samples;
       result.rivals = rivals.length - 1;
       result.twoBounds = best.bounded && result.bounded;
       if (best.bounded && !result.bounded && result.ratio > 0) result.notes |= Note.BEST_BOUNDED;

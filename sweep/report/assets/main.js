@@ -19,6 +19,8 @@ function drawCaption(view) {
     !view.shown.length && "No curve matches. Tick more allocations, stopping rules or settings.",
     view.shown.length > MAX_PLOTTED &&
       `Only the first ${MAX_PLOTTED} curves are drawn. Untick some.`,
+    view.shown.some(hasFailed) &&
+      "A curve here failed, and shows only the runs that it survived. It is not ranked.",
     view.varied.includes("pbs_delta") &&
       "Each curve's PBS is measured at its own δ*. To compare them, use PICS or EOC.",
   ]
@@ -58,10 +60,11 @@ async function main() {
     return;
   }
   await unpack();
-  const everything = Array.from(data.size.keys());
+  const everything = Array.from({ length: info.count }, (_, curve) => curve);
   const configurations = counted(group(everything, info.configuration).length, "configuration");
   byId("summary").textContent =
     `${info.grid}: ${counted(everything.length, "curve")} in ${configurations}, ${info.run}.` +
+    (info.unit.noun === "cost" ? " The grid sets costs, so procedures are judged by cost." : "") +
     (info.filter && ` The finding is for ${info.filter}.`);
   byId("finding").replaceChildren(rich(info.finding));
   Object.assign(byId("unpaired"), { textContent: info.unpaired, hidden: !info.unpaired });

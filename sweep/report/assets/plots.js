@@ -20,9 +20,10 @@ function hoverText(view, curve, look, i) {
   return [
     `<b>${forPlotly(look.label)}</b>`,
     `threshold ${significant(data.threshold[i], 5)}`,
-    `E[N] ${samplesText(data.mean_n[i])} ± ${significant(info.z95 * data.mean_n_se[i], 2)}`,
+    `${info.unit.axis} ${samplesText(data.mean_cost[i])} ± ${significant(info.z95 * data.mean_cost_se[i], 2)}`,
     `${name} ${significant(value[i])} (${significant(low[i])} to ${significant(high[i])})`,
     `${done}${data.macroreps[i] < planned ? ` of ${wholeNumbers.format(planned)}` : ""} macro-replications`,
+    hasFailed(curve) && "failed: surviving runs only",
     value[i] === 0 && "no error observed",
     few[i] && `fewer than ${info.fewErrors} errors`,
     data.censored[i] > 0 && `${wholeNumbers.format(data.censored[i])} censored at max_samples`,
@@ -167,7 +168,7 @@ function plot(id, drawn, layout) {
 }
 
 function drawEfficiency(view, looks, { y, yaxis }) {
-  const x = (i) => data.mean_n[i];
+  const x = (i) => data.mean_cost[i];
   const counts = [...looks.keys()].flatMap(pointsOf).map(x);
   const [fewest, most] = logRange(counts, 0);
   // On a linear axis, one wasteful procedure would squeeze the efficient ones against the edge.
@@ -184,7 +185,7 @@ function drawEfficiency(view, looks, { y, yaxis }) {
     "efficiency",
     [...looks].flatMap(([curve, look]) => traces(view, curve, look, pointsOf(curve), x, y)),
     {
-      xaxis: axis("E[N]", logarithmic ? logRange(counts, 0.05) : null),
+      xaxis: axis(info.unit.axis, logarithmic ? logRange(counts, 0.05) : null),
       yaxis,
       shapes: [level],
       annotations: [levelName],

@@ -1,4 +1,4 @@
-// Paired ratios of samples: crossings.py and ratios.py, for any loss the reader types.
+// Paired ratios of samples: crossings.py, noise.py and ratios.py, for any loss the reader types.
 
 // The z that Student's t exceeds with probability `level`; with infinite `dof`, the normal's.
 // The tail is an integral of cosᵛ⁻¹, which Simpson's rule does well.
@@ -26,30 +26,35 @@ function quantile(dof, level) {
 }
 
 // Limits on a curve's samples from a band of twice the width.
-function sureLimits(curve, { value, low, high }, loss) {
+function sureLimits(curve, measured, loss) {
+  if (hasFailed(curve)) return { atLeast: 0, atMost: Infinity };
+  const { value, low, high } = measured;
   const [first, last] = [start[curve], start[curve + 1] - 1];
-  const margin = (at) => 2 * info.z95 * (data.mean_n_se[at < 0 ? last : at] || 0);
-  const [lowAt, fewest] = crossing(curve, (i) => (value[i] > 0 ? low[i] ** 2 / value[i] : 0), loss);
+  const margin = (at) => 2 * info.z95 * (data.mean_cost_se[at < 0 ? last : at] || 0);
+  const below = (i) => (value[i] > 0 ? low[i] ** 2 / value[i] : 0);
+  const [lowAt, fewest] = crossing(curve, ifUncut(measured, below), loss);
   const [highAt, most] = crossing(
     curve,
     (i) => (value[i] > 0 ? high[i] ** 2 / value[i] : 3 * high[i]),
     loss,
   );
-  const atLeast = (lowAt < 0 ? data.mean_n[last] : fewest) - margin(lowAt);
+  const atLeast = (lowAt < 0 ? data.mean_cost[last] : fewest) - margin(lowAt);
   return {
     atLeast: lowAt !== first && low[first] > 0 ? Math.max(atLeast || 0, 0) : data.first_stage[curve],
-    atMost: most + margin(highAt) || Infinity,
+    atMost: (!cutAt(curve, highAt) && most + margin(highAt)) || Infinity,
   };
 }
 
 // How the logarithm of a curve's samples would move in another run.
 function noiseOf(curve, measure, measured, loss, samples) {
   const { value: y, low, high, few } = measured;
-  const [n, first] = [data.mean_n, start[curve]];
+  const [n, first] = [data.mean_cost, start[curve]];
   const [at] = crossing(curve, (i) => y[i], loss);
   const inside = at > first;
   const estimate = inside || high[first] <= loss ? samples : NaN;
-  if (Number.isNaN(estimate)) return { estimate, ...sureLimits(curve, measured, loss) };
+  const cut = hasFailed(curve) ? 0 : cutAt(curve, at);
+  const always = { estimate, cut, failure: data.failure[curve], ...sureLimits(curve, measured, loss) };
+  if (Number.isNaN(estimate)) return always;
   const before = Math.max(at - 1, first);
   const share = inside ? Math.log(y[before] / loss) / Math.log(y[before] / y[at]) : 0;
   const between = (read) => (1 - share) * read(before) + share * read(at);
@@ -60,8 +65,8 @@ function noiseOf(curve, measure, measured, loss, samples) {
   const segment = (n[at] - n[before]) / Math.log(y[before] / y[at]);
   const soFar = (estimate - n[first]) / Math.log(y[first] / loss);
   const slope = inside ? (across > 0 ? across : Math.max(segment, soFar)) : 0;
-  const ofLoss = inside ? (slope * width) / (2 * info.z95) : 0;
-  const error = Math.hypot(ofLoss, between((i) => data.mean_n_se[i] || 0)) / estimate;
+  const ofLoss = inside ? width / (2 * info.z95) : 0;
+  const error = Math.hypot(slope * ofLoss, between((i) => data.mean_cost_se[i] || 0)) / estimate;
 
   const doubtful = inside && (few[before] || few[at]);
   const dof = doubtful ? 0 : Math.floor(Math.min(data.dof[before], data.dof[at]) + 0.01) || 0;
@@ -70,19 +75,40 @@ function noiseOf(curve, measure, measured, loss, samples) {
     return data.steps[place * info.groups + group] * data.scale[place];
   }
   const moved = (_, group) =>
-    between((i) => n[i] * deviation(i, "mean_n", group) + slope * deviation(i, measure, group));
+    between((i) => n[i] * deviation(i, "mean_cost", group) + slope * deviation(i, measure, group));
+  const [, uncut] = crossing(curve, ifUncut(measured, (i) => y[i]), loss);
   return {
-    estimate,
+    ...always,
     error: doubtful ? info.fewErrorsFactor * error : error,
     deviations: dof ? Array.from({ length: info.groups }, moved).map((x) => x / estimate) : [],
     dof,
     bend: between((i) => Math.log(n[i])) - Math.log(estimate),
-    ...sureLimits(curve, measured, loss),
+    grain: (slope * ofLoss ** 2) / estimate,
+    mayFall: cut ? Math.max(Math.log(estimate / uncut), 0) : 0,
+    mayRise: cut ? Infinity : 0,
+    macroreps: data.macroreps[at],
   };
 }
 
-// The geometric mean over pairs [noise of a curve, noise of its baseline].
-function meanRatio(pairs, comparisons = 1) {
+// A pair, cut down to the macro-replications that both have if that pairs them.
+function aligned(pair) {
+  if (!pair.every((noise) => noise.dof) || pair[0].macroreps === pair[1].macroreps) return pair;
+  const [ours, theirs] = pair.map((whole) => {
+    const worst = (prefix, name) => [name, Math.max(prefix[name], whole[name])];
+    const faults = (prefix) => Object.fromEntries(["mayFall", "mayRise"].map((n) => worst(prefix, n)));
+    const usable = whole.prefixes.filter((prefix) => prefix.dof);
+    const all = [...usable.map((prefix) => ({ ...prefix, ...faults(prefix) })), whole];
+    return new Map(all.map((noise) => [noise.macroreps, noise]));
+  });
+  const most = Math.max(...[...ours.keys()].filter((length) => theirs.has(length)));
+  return most > 0 ? [ours.get(most), theirs.get(most)] : pair;
+}
+
+// The geometric mean over pairs [noise of a curve, noise of its baseline]. A failure that is
+// among `failures` rules out any verdict.
+function meanRatio(whole, comparisons = 1, failures = Note.FAILED | Note.FAILED_ELSEWHERE) {
+  const pairs = whole.map(aligned);
+  const sound = !pairs.flat().some((noise) => noise.failure & failures);
   const sum = (some, read) => some.reduce((total, pair) => total + read(...pair), 0);
   const gapOf = (a, b) => Math.log(a.estimate / b.estimate);
   const known = pairs.filter((pair) => Number.isFinite(gapOf(...pair)));
@@ -94,13 +120,15 @@ function meanRatio(pairs, comparisons = 1) {
     const low = mean((a, b) => Math.log(a.atLeast / b.atMost)) || NaN;
     const ceiling = mean((a, b) => Math.log(a.atMost / b.atLeast));
     const high = Number.isFinite(ceiling) ? ceiling : NaN;
-    return { value: NaN, low, high, verdict: (low > 1) - (high < 1), counted };
+    return { value: NaN, low, high, verdict: sound ? (low > 1) - (high < 1) : 0, counted };
   }
   const paired = known.filter(([a, b]) => a !== b && a.dof && b.dof);
   const unpaired = known.filter(([a, b]) => a !== b && !(a.dof && b.dof));
   const gap = sum(known, gapOf) / counted;
   const bent = gap + sum(known, (a, b) => a.bend - b.bend) / counted;
-  const [lower, upper] = [Math.min(gap, bent), Math.max(gap, bent)];
+  const rivals = [...paired, ...unpaired];
+  const lower = Math.min(gap, bent) - sum(rivals, (a, b) => a.mayFall + b.mayRise) / counted;
+  const upper = Math.max(gap, bent) + sum(rivals, (a, b) => a.mayRise + b.mayFall) / counted;
   const apart = (a, b) => Math.hypot(a.error, b.error);
   const byGroup = Array.from({ length: info.groups }, (_, group) =>
     sum(paired, (a, b) => a.deviations[group] - b.deviations[group]),
@@ -109,17 +137,27 @@ function meanRatio(pairs, comparisons = 1) {
   const together = Math.hypot(...byGroup, rounding) / counted;
   const alone = sum(unpaired, apart) / counted;
   const dof = paired.reduce((least, [a, b]) => Math.min(least, a.dof, b.dof), Infinity);
-  const margin = (level) => quantile(dof, level) * together + quantile(Infinity, level) * alone;
-  const [own, joint] = [margin(0.025), margin(0.025 / Math.max(comparisons, 1))];
+  const grain = sum(paired, (a, b) => Math.max(a.grain, b.grain)) / counted ** 1.5;
+  function spread(level) {
+    const z = quantile(Infinity, level);
+    return Math.hypot(quantile(dof, level) * together, z * z * grain) + z * alone;
+  }
+  const own = together + alone > 0 ? spread(0.025) : 0;
+  const joint = spread(0.025 / Math.max(comparisons, 1));
   const verdict = (lower > joint) - (upper < -joint);
   const loses = (a, b) => a.atLeast > b.atMost || (b.atMost < Infinity && a.atMost === Infinity);
   const opposed = unknown.some(([a, b]) => (verdict < 0 ? loses(a, b) : loses(b, a)));
-  const [value, low, high] = [gap, lower - own, upper + own].map(Math.exp);
-  return { value, low, high, verdict: opposed ? 0 : verdict, counted };
+  const [value, low, high] = [gap, lower - own, upper + own].map((x) =>
+    Number.isFinite(x) ? Math.exp(x) : NaN,
+  );
+  return { value, low, high, verdict: sound && !opposed ? verdict : 0, counted };
 }
 
 function intervalText({ value, low, high }) {
   const digits = high - low < 0.1 ? 3 : 2;
-  if (!Number.isNaN(value)) return `${low.toFixed(digits)} to ${high.toFixed(digits)}`;
-  return low > 1 ? `over ${factorText(low)}` : high < 1 ? `under ${factorText(high)}` : NOTHING;
+  const known = !Number.isNaN(value);
+  if (known && low <= high) return `${low.toFixed(digits)} to ${high.toFixed(digits)}`;
+  if (low > (known ? 0 : 1)) return `over ${factorText(low)}`;
+  if (high < (known ? Infinity : 1)) return `under ${factorText(high)}`;
+  return known ? "?" : NOTHING;
 }

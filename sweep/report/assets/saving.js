@@ -32,10 +32,15 @@ function csvCell(value) {
 function saveCsv() {
   const { measure, shown } = current;
   const { value, low, high } = band(measure);
-  const names = [...contestColumns(measure), ...PROCEDURE].filter((n) => codesIn(shown, n).length);
-  const plain = ["threshold", "macroreps", "mean_n", "mean_n_se"];
+  const names = [...contestColumns(measure), ...PROCEDURE].filter(
+    (name) => name !== "seed" && codesIn(shown, name).length,
+  );
+  const spent = info.unit.noun === "cost" ? "mean_cost" : "mean_n";
   const numbers = {
-    ...Object.fromEntries(plain.map((name) => [name, data[name]])),
+    threshold: data.threshold,
+    macroreps: data.macroreps,
+    [spent]: data.mean_cost,
+    [`${spent}_se`]: data.mean_cost_se,
     [measure]: value,
     [`${measure}_low`]: low,
     [`${measure}_high`]: high,
@@ -45,9 +50,11 @@ function saveCsv() {
     pointsOf(curve).map((i) => [
       ...names.map((name) => valueOf(curve, name) ?? NaN),
       ...Object.values(numbers).map((column) => column[i]),
+      valueOf(curve, "seed") ?? info.seed,
     ]),
   );
-  const lines = [[...names, ...Object.keys(numbers)], ...rows].map((row) => row.map(csvCell).join());
+  const header = [...names, ...Object.keys(numbers), "seed"];
+  const lines = [header, ...rows].map((row) => row.map(csvCell).join());
   const href = URL.createObjectURL(new Blob([`${lines.join("\r\n")}\r\n`], { type: "text/csv" }));
   element("a", { href, download: `${fileName("curves")}.csv` }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);

@@ -32,29 +32,29 @@ function drawLeague(view, looks, found) {
     const { samples, bounded, low, high, ratio, twoBounds, notes, pair, rivals } = found.get(curve);
     const atMost = bounded ? "≤ " : "";
     const results = Number.isNaN(samples)
-      ? ["not reached", NOTHING, NOTHING]
+      ? [hasFailed(curve) ? "failed" : "not reached", NOTHING, NOTHING]
       : [
           atMost + samplesText(samples),
           `${samplesText(low)} to ${samplesText(high)}`,
           twoBounds ? "?" : (notes & Note.BEST_BOUNDED ? "≥ " : atMost) + factorText(ratio),
         ];
-    const toBest = meanRatio([pair], rivals);
+    const toBest = meanRatio([pair], rivals, Note.FAILED);
     const judged = [intervalText(toBest), info.verdicts[toBest.verdict]];
     const key = looks.has(curve) ? swatch(looks.get(curve)) : "";
     return [
       key,
       rich(procedureLabel(curve, varied)),
       ...results,
-      ...(pair[0] === pair[1] ? [NOTHING, ""] : judged),
+      ...(pair[0] === pair[1] || hasFailed(curve) ? [NOTHING, ""] : judged),
       samples ? bar(looks.get(curve) ?? plainLook(curve), samples / longest) : "",
-      describe(notes & ~Note.NOT_REACHED),
+      describe(notes & ~(Note.NOT_REACHED | Note.FAILED), pair[0].cut),
     ];
   });
   byId("league-title").replaceChildren(rich(questionLabel(view)));
   const layout = [
     ["key", ""],
     ["name", "Procedure"],
-    ["number", "Samples"],
+    ["number", SPENT],
     ["number", "95% interval"],
     ["number", "Ratio to best", view.vary && "in its configuration"],
     ["number", "Paired interval"],
@@ -96,7 +96,7 @@ function drawCriteria(view, found, records) {
     return [
       rich(procedureLabel(curves[0], varied)),
       reached ? atMost + factorText(record.meanRatio) : NOTHING,
-      reached && limits.counted === reached && limits.low < limits.high
+      reached && limits.counted === reached && limits.low !== limits.high
         ? intervalText(limits)
         : NOTHING,
       reached
@@ -106,7 +106,7 @@ function drawCriteria(view, found, records) {
             atMost + factorText(found.get(worst).ratio),
           )
         : NOTHING,
-      `${reached} of ${curves.length}`,
+      `${reached} of ${curves.length}${record.failed ? ", failed" : ""}`,
       deliveredText(record),
       factors.length ? rich(listed(factors)) : NOTHING,
       record.censored ? `censored in ${record.censored}` : "",
@@ -125,7 +125,7 @@ function drawCriteria(view, found, records) {
     ["number", "Robustness", "worst ratio"],
     ["number", "Reached in"],
     ["number", "Controllability", "achieved / target"],
-    ["", "Sensitivity", "factor on samples"],
+    ["", "Sensitivity", `factor on ${info.unit.noun}`],
     ["note", "Note"],
   ];
   fillTable("criteria", layout, rows);

@@ -2,6 +2,7 @@
 // Users' names reach the page only as text nodes, or escaped for plotly.
 
 const NOTHING = "–";
+const SPENT = info.unit.noun[0].toUpperCase() + info.unit.noun.slice(1);
 
 function join(...pieces) {
   const label = [""];
@@ -42,7 +43,7 @@ function measureLabel(measure, curve) {
 }
 
 const questionLabel = ({ measure, rivals, loss }) =>
-  join("Mean samples to reach ", measureLabel(measure, rivals[0]), ` = ${loss}`);
+  join(`Mean ${info.unit.noun} to reach `, measureLabel(measure, rivals[0]), ` = ${loss}`);
 
 function element(tag, attributes = {}, ...children) {
   const drawn = ["svg", "line", "path"].includes(tag);
@@ -71,6 +72,8 @@ const counted = (count, noun) => `${wholeNumbers.format(count)} ${noun}${count =
 const significant = (number, digits = 3) =>
   Number.isNaN(number) ? "?" : String(Number(number.toPrecision(digits)));
 const factorText = (factor) => (factor >= 0.1 ? factor.toFixed(2) : factor.toPrecision(2));
+
+const shareText = (share) => `${significant(100 * share, 2)}%`;
 
 function samplesText(samples) {
   if (Number.isNaN(samples)) return "?";

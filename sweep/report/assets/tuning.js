@@ -47,7 +47,7 @@ function tuningTraces(name, own, found, x, label) {
 function bestValueText(name, own, found) {
   const [best, ...others] = ranked(own, found);
   const pair = (curve) => [[found.get(curve).noise, found.get(best).noise]];
-  const level = own.filter((c) => c !== best && meanRatio(pair(c), others.length).verdict <= 0);
+  const level = own.filter((c) => c !== best && meanRatio(pair(c), others.length, Note.FAILED).verdict <= 0);
   const values = level.map((curve) => valueOf(curve, name)).join(", ");
   const doubt = values && `; ${values} may be as good`;
   return join(": best at ", columns.get(name).label, `=${valueOf(best, name)}${doubt}`);
@@ -91,7 +91,7 @@ async function drawTuning(view, found) {
         type: logarithmic ? "log" : "linear",
         ...(codes.length <= 12 || !numeric ? ticks : {}),
       },
-      yaxis: { ...axis("Samples"), rangemode: "normal" },
+      yaxis: { ...axis(SPENT), rangemode: "normal" },
     },
   );
 }

@@ -64,9 +64,8 @@ def test_a_baseline_is_matched_by_stopping_rule_and_settings(study):
     keys = ("k", "n0", "allocation", "stopping")
     by_allocation = compared(study, "OCBA-LL")
     assert rows(by_allocation, *keys)[5, 10, "equal", "budget"]["ratio"] == pytest.approx(1.9)
-    assert {by_allocation.curves.heads[c]["allocation"] for c in by_allocation.unmatched} == {
-        "knpp"
-    }
+    heads = by_allocation.curves.heads
+    assert {heads[c]["allocation"] for c in by_allocation.matches.unmatched} == {"knpp"}
     one = rows(compared(study, "ocba_ll(eoc_bonf)", n0="6"), *keys)
     assert one[5, 10, "equal", "budget"]["ratio"] == pytest.approx(1.9 * 2 * 1.07)
     assert one[5, 6, "ocba_ll", "eoc_bonf"]["verdict"] == "baseline"

@@ -6,8 +6,9 @@ import pyarrow.parquet as pq
 import pytest
 
 from rands_core.registry.catalog import Catalog
+from sweep import load_curves
 from sweep.analysis.filtering import filter_rows, left_out
-from sweep.analysis.loading import load_curves, read_layout
+from sweep.analysis.loading import read_layout
 
 
 def test_loads_from_a_folder_a_file_or_a_uri(study: pa.Table, tmp_path: Path) -> None:

@@ -4,7 +4,7 @@ import pyarrow.csv
 import pytest
 from sweeps import ROOT, curves
 
-from sweep.results.questions import compare
+from sweep import compare
 
 QUESTION = ("measure=eoc", "loss=0.05")
 

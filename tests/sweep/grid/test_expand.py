@@ -5,7 +5,8 @@ from grids import planned, work_of
 from scipy import stats
 
 from sweep.cli import main
-from sweep.grid.expand import Grid
+from sweep.grid.compose import compose
+from sweep.grid.expand import Grid, expand
 from sweep.running.work_left import by_trajectory
 
 MDM = ("+grid=smoke", "grid.problem=mdm", "grid.eta=null", "grid.alpha=null")
@@ -141,3 +142,24 @@ def test_plan_shows_the_work_and_writes_nothing(tmp_path, monkeypatch, capsys):
     assert "6 cells, 10 curves, 28 thresholds" in shown
     assert "100.0% is left" in shown and "CPU-hours" in shown
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("keys", "notice"),
+    [
+        ({"prior": [False, True]}, "Left out: prior: true needs"),
+        (
+            {"prior": [False, True], "problem": ["mdm", "rpi1"]},
+            "prior does not apply to the curves of mdm",
+        ),
+        (
+            {"correlation": 0.5, "problem": ["mdm", "bernoulli"]},
+            "correlation does not apply to the curves of bernoulli",
+        ),
+        ({"problem": ["mdm", "bernoulli"]}, "k does not apply to the curves of bernoulli"),
+    ],
+)
+def test_a_value_that_a_problem_cannot_take_is_not_dropped_in_silence(keys, notice):
+    grid = {"problem": "mdm", "k": 3, "delta": 0.5, "eta": 1, "alpha": 3, "means": [0.2, 0.4]}
+    grid |= {"allocation": "equal", "stopping": {"budget": [30]}, "macroreps": 1}
+    assert any(notice in each for each in expand(compose({"grid": grid | keys})).notices)

@@ -13,14 +13,16 @@ import pytest
 from matplotlib.figure import Figure
 from paired import paired_table
 
+from storage.folder import Folder
 from sweep.analysis.criteria import criteria
 from sweep.analysis.curveset import CurveSet
 from sweep.analysis.filtering import filter_rows
 from sweep.analysis.ratios import mean_ratios
 from sweep.analysis.reach import reach
 from sweep.report.figures import plot_efficiency
-from sweep.report.league import criteria_rows
+from sweep.report.league import criteria_rows, league_rows
 from sweep.report.page import render_page
+from sweep.results.files import current_curves
 
 OFFLINE = [
     *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"),
@@ -208,7 +210,14 @@ def noisy(curve: Any, table: Any, awkward: pa.Table) -> pa.Table:
                 stopping=["budget", "eoc_bonf", "pgs_slep"][stopping],
             )
         )
-    return table(*rows)
+    made = table(*rows)
+    failed = {("kg", "budget", 4): "elsewhere"}
+    marks = [
+        (mark := failed.get((row["allocation"], row["stopping"], row["n0"])))
+        and ("here" if row["k"] == 7 else mark)
+        for row in made.to_pylist()
+    ]
+    return made.append_column("cell_failed", [marks])
 
 
 def assert_same_ratios(page: Any, curves: CurveSet, measure: str, loss: float) -> None:
@@ -255,6 +264,22 @@ def test_the_finding_pairing_and_saving(explorer: Explorer) -> None:
     assert plot["y"] < 400 and plot["y"] < controls["y"] < league["y"]
 
 
+def test_costs_and_curves_of_unequal_length(explorer: Explorer, swept: Any) -> None:
+    grid = {"problem": "mdm", "k": 3, "delta": 0.4, "costs": [1, 5, 1], "macroreps": 2000}
+    parts = [{"allocation": "ll"}, {"allocation": "ocba_ll", "macroreps": 7000}]
+    swept(**grid, stopping={"budget": [50, 100, 200, 400]}, parts=parts)
+    table = current_curves(Folder("out"))
+    page, curves = explorer.open(table, measure="pics", loss=0.1), CurveSet(table)
+    assert "2 curves" in page.inner_text("#summary") and "by cost" in page.inner_text("#summary")
+    assert page.inner_text("#league-title").startswith("Mean cost to reach")
+    assert [trace["x"][-1] > 390 for trace in explorer.traces()] == [True, True]
+    assert_same_ratios(page, curves, "pics", 0.1)
+    written = league_rows(curves, [0, 1], reach(curves, "pics", 0.1))
+    assert [row[1:7] for row in explorer.rows("league")] == [
+        list(map("".join, row[:6])) for row in written
+    ]
+
+
 def test_a_filter_sets_the_opening_view_and_tuning_shows_all_values(
     explorer: Explorer, tuned: pa.Table
 ) -> None:
@@ -290,7 +315,7 @@ def test_the_page_and_python_agree(explorer: Explorer, noisy: pa.Table) -> None:
             assert shown == {
                 "".join(row[0]): ["".join(row[i]) for i in (1, 2, 4, 6, 7)] for row in written
             }
-    assert seen == 2**9 - 1  # every kind of note came up
+    assert seen == 2**11 - 1  # every kind of note came up, but for those of a budget
 
 
 def test_names_stay_text(explorer: Explorer, curve: Any, table: Any, odd_names: list[str]) -> None:

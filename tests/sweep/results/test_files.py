@@ -11,7 +11,8 @@ import pytest
 import yaml
 from sweeps import GATED, ROOT, curves, shards, stored_rows
 
-VERSION_1, VERSION_2 = (ROOT / "tests" / "data" / f"store_v{number}" for number in (1, 2))
+RELEASED = [ROOT / "tests" / "data" / f"store_v{number}" for number in (1, 2, 3)]
+VERSION_1 = RELEASED[0]
 READERS = {
     "pandas": lambda path: pd.read_parquet(path).to_dict("list"),
     "polars": lambda path: pl.read_parquet(path).to_dict(as_series=False),
@@ -47,7 +48,7 @@ def test_the_configuration_is_recorded_with_versions(undisturbed):
     assert {row["code"] for row in stored_rows(undisturbed.out)} == {record["versions"]["code"]}
 
 
-@pytest.mark.parametrize("released", [VERSION_1, VERSION_2], ids=["1", "2"])
+@pytest.mark.parametrize("released", RELEASED, ids=["1", "2", "3"])
 def test_a_released_store_opens_whole(released, command, tmp_path):
     store = shutil.copytree(released, tmp_path / "store")
     expected = curves(store)

@@ -40,7 +40,8 @@ def test_cells_that_raise_or_crash_are_reported_and_retried(
     assert "problem=gated allocation=ocba_ll" in output
     assert "gated.py, line" in output
     assert "2 cells failed" in output
-    sound = [row for row in undisturbed.curves.to_pylist() if row["gap"] != 0.5]
+    rows = undisturbed.curves.to_pylist()
+    sound = [row | {"cell_failed": "elsewhere"} for row in rows if row["gap"] != 0.5]
     assert curves(tmp_path).to_pylist() == sound
     status = command("status", tmp_path, status=1)
     assert "Failed: 2 cells" in status
@@ -57,11 +58,12 @@ def test_cells_that_raise_or_crash_are_reported_and_retried(
     assert not (tmp_path / "failures.json").exists()
 
 
-def test_a_run_in_which_nothing_finishes_says_so(run, gate):
+def test_a_run_in_which_nothing_finishes_says_so(run, gate, command, tmp_path):
     gate.set("hold")
     output = run("cluster.timeout=1").finish(1)
     assert "No task has finished for 1 s" in output
     assert "problem=" in output
+    assert "it gave no result for 1 s" in command("status", tmp_path, status=1)
 
 
 def test_a_frozen_node_holds_nothing_up(held, gate, cluster, undisturbed, tmp_path):

@@ -37,10 +37,13 @@ def sweep(command, monkeypatch, tmp_path):
         with Writer(folder) as writer:
             for each, outcome in zip(work, task.run(work, 1e6), strict=True):
                 assert not outcome.error
+                if each.stored:
+                    continue
                 for block in outcome.blocks:
                     writer.add(records(each.cell, block, "here"))
                 for curve in each.cell.curves:
                     computed.update({(curve.id, value): each.size for value in curve.thresholds})
+        return []
 
     def sweep(out="out", *arguments, order=1, **changes):
         lines = [f"{key}: {value}\n" for key, value in (GRID | changes).items() if value != ""]
