@@ -34,6 +34,7 @@ claims: $(VENV)/.installed
 
 coverage: $(VENV)/.installed
 	$(BIN)/python -m benchmarks.paired_coverage
+	$(BIN)/python -m benchmarks.wrong_verdicts
 
 trials: $(VENV)/.installed-cluster
 	PATH="$(abspath $(BIN)):$$PATH" tools/trials/run.sh $(TRIALS)

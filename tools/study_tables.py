@@ -17,6 +17,7 @@ from sweep.analysis.curveset import CurveSet, Key
 from sweep.analysis.measures import loss_band
 from sweep.analysis.ratios import mean_ratios
 from sweep.analysis.reach import reach
+from sweep.report.league import ratio_cells
 from sweep.results.files import current_curves
 
 LOSS = 0.01
@@ -57,8 +58,9 @@ def ratio(curves: CurveSet, which: Procedure, base: Procedure) -> tuple[str, flo
     if not pairs or not (mean := mean_ratios(noise, [pairs])).counted[0]:
         return "", 0.0
     value, missing = mean.value[0], len(pairs) - mean.counted[0]
-    margin = max(mean.high[0] - value, value - mean.low[0])
-    text = f"{value:.2f} ± {np.ceil(margin * 100) / 100:.2f}" + f" ({missing})" * bool(missing)
+    margin = np.ceil(np.maximum(mean.high[0] - value, value - mean.low[0]) * 100) / 100
+    spread = f"± {margin:.2f}" if margin >= 0 else f"† ({ratio_cells(mean, 0)[1]})"  # censored
+    text = f"{value:.2f} {spread}" + f" ({missing})" * bool(missing)
     return text, np.nanmax([noise.estimate[a] / noise.estimate[b] for a, b in pairs])
 
 
