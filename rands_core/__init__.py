@@ -14,9 +14,9 @@ if TYPE_CHECKING:
     from rands_core.errors import InputError, OutputError, RuleError
     from rands_core.problems.flow_line import FlowLine
     from rands_core.selection.ask_tell import Run, Selection
-    from rands_core.selection.exact_posterior import exact_eoc, exact_pcs
     from rands_core.selection.one_call import select_best
-    from rands_core.selection.result import Result
+    from rands_core.selection.results.exact_posterior import exact_eoc, exact_pcs
+    from rands_core.selection.results.result import Result
 
 __all__ = [
     "FlowLine",
@@ -34,9 +34,9 @@ __all__ = [
 
 _MODULES = {
     **dict.fromkeys(("InputError", "OutputError", "RuleError"), ".errors"),
-    **dict.fromkeys(("exact_eoc", "exact_pcs"), ".selection.exact_posterior"),
+    **dict.fromkeys(("exact_eoc", "exact_pcs"), ".selection.results.exact_posterior"),
     "FlowLine": ".problems.flow_line",
-    "Result": ".selection.result",
+    "Result": ".selection.results.result",
     **dict.fromkeys(("Run", "Selection"), ".selection.ask_tell"),
     "rinott_constant": ".allocations.rinott",
     "select_best": ".selection.one_call",
@@ -49,9 +49,9 @@ __getattr__ = on_first_use(__name__, _MODULES)
 redirect(
     __name__,
     best="selection.one_call",
-    exact="selection.exact_posterior",
+    exact="selection.results.exact_posterior",
     parameters="basics.value_kinds",
-    result="selection.result",
+    result="selection.results.result",
     rules="registry.declaration",
     state="engine.state",
 )

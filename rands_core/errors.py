@@ -1,5 +1,6 @@
 """The errors that users are meant to see."""
 
+import contextlib
 import difflib
 import reprlib
 from collections.abc import Iterable
@@ -21,12 +22,30 @@ class OutputError(ValueError):
         super().__init__(system, replication, output, selection)
         self.system, self.replication, self.selection = system, replication, selection
 
-    def __str__(self) -> str:
+    @property
+    def output(self) -> object:
+        return self.args[2]
+
+    @property
+    def cause(self) -> str:
         return (
-            f"System {self.system} gave {reprlib.repr(self.args[2])} in its replication "
-            f"{self.replication}; an output must be one finite number below 1e150. This error's "
-            ".selection holds the samples so far."
+            f"System {self.system} gave {reprlib.repr(self.output)} in its replication "
+            f"{self.replication}; an output must be one finite number below 1e150."
         )
+
+    def __str__(self) -> str:
+        return f"{self.cause} This error's .selection holds the samples so far."
+
+
+def note_run(error: BaseException, run: str) -> None:
+    """Say in which run a simulator raised this."""
+    with contextlib.suppress(AttributeError):  # a frozen exception
+        error.add_note(f"In {run}. See this error's .selection.")
+        error._rands_run = run  # type: ignore[attr-defined]
+
+
+def noted_run(error: BaseException) -> str | None:
+    return getattr(error, "_rands_run", None)
 
 
 def unknown(what: str, name: object, known: Iterable[str]) -> InputError:

@@ -39,7 +39,9 @@ def merge(folder: Folder, index: Index, wanted: Iterable[Wanted]) -> Columns:
                 plans[block.shard].append((block.row, sources[block.thresholds], first, targets))
         first += len(thresholds)
 
-    totals = {name: np.zeros(first, kind.to_pandas_dtype()) for name, kind in shard.SUMS.items()}
+    totals = {
+        name: np.zeros(first, np.int64 if name in shard.COUNTS else float) for name in shard.SUMS
+    }
     totals |= {name: np.zeros(first) for name in shard.SQUARES_CV}
     totals["groups"] = np.zeros((first, group_sums.GROUPS, 1 + len(group_sums.QUANTITIES)))
     names = [index.shards[number] for number in plans]

@@ -4,6 +4,7 @@ import importlib
 import os
 import sys
 
+from rands_core.basics.safe_text import SPELL_OUT
 from rands_core.errors import InputError, RuleError, unknown
 from storage.errors import BadLocation, StoreError
 from workers.cluster import ClusterError
@@ -68,7 +69,7 @@ def _dispatch(arguments: list[str]) -> int:
 
 def main(arguments: list[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):  # Greek must not be fatal on a narrow encoding
-        getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
+        getattr(stream, "reconfigure", lambda **_: None)(errors=SPELL_OUT)
     if os.getcwd() not in sys.path:  # `python -m` adds it, and `rands` must import the same
         sys.path.append(os.getcwd())
     try:

@@ -1,6 +1,7 @@
 """Imports run one way, as the tables in docs/architecture.md say."""
 
 import ast
+import graphlib
 import re
 from pathlib import Path
 
@@ -55,6 +56,23 @@ def test_a_module_imports_only_from_below(path):
             assert RANK[other] > RANK[own], f"{own} may not import {name}"
         elif not other and package in PACKAGES:  # a public name, from outside its package
             assert package == "rands_core" != path.parts[0], name
+
+
+def test_no_modules_import_each_other():
+    """Imports for types and inside functions count too."""
+    names = {".".join(path.with_suffix("").parts): path for path in MODULES}
+    graph = {
+        name: {each for i in imports(path) for each in (i, i.rpartition(".")[0]) if each in names}
+        - {name}  # a task that travels by value imports the module that made it
+        for name, path in names.items()
+    }
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(names)
+
+
+def test_each_folder_has_its_tests():
+    for path in MODULES:
+        if path.stem == "__init__" and path.parent.name != "frugal_model":
+            assert any((ROOT / "tests" / path.parent).rglob("test_*.py")), path.parent
 
 
 def test_tests_lie_in_the_folders_of_what_they_test():

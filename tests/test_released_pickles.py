@@ -1,9 +1,10 @@
-"""Objects that release 0.1 pickled still load, wherever their classes now live."""
+"""Objects that earlier releases pickled still load, wherever their classes now live."""
 
 import importlib
 import pickle
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import rands_core
@@ -38,7 +39,23 @@ def test_errors_generations_and_operators(released):
     assert released["operator"] == evolution.Tournament(2)
 
 
-def test_public_names_load_as_themselves(released):
-    for name, loaded in released["names"].items():
+@pytest.fixture(scope="module")
+def later():
+    return pickle.loads((DATA / "objects-c160e86.pickle").read_bytes())
+
+
+@pytest.mark.filterwarnings("ignore:.*were dropped")
+def test_a_selection_with_designs_failures_and_runs_in_flight(later):
+    selection, expected = later["selection"], later["result"]
+    while runs := selection.ask_runs():
+        for run in runs:
+            selection.tell_run(run, run.rng.normal(run.design.mean))
+    np.testing.assert_equal(vars(selection.result()), vars(expected))
+    assert list(expected.dropped.values()) == ["it broke", "so did this"]
+    assert (later["run"].design, later["default"]) == ({"mean": 10.0}, "eoc_bonf")
+
+
+def test_public_names_load_as_themselves(released, later):
+    for name, loaded in (*released["names"].items(), *later["names"].items()):
         module, _, attribute = name.rpartition(".")
         assert loaded is getattr(importlib.import_module(module), attribute)

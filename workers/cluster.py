@@ -72,7 +72,6 @@ def _start(cpus: int | None, private: bool, undo: contextlib.ExitStack) -> Any:
     # Ray's socket paths must stay under about 100 characters.
     long = len(tempfile.gettempdir()) > 20 and os.access("/tmp", os.W_OK)
     scratch = tempfile.mkdtemp(prefix="rands", dir="/tmp" if long else None)
-    undo.callback(shutil.rmtree, scratch, ignore_errors=True)
     settings = {
         "RAY_AUTH_MODE": os.environ.get("RAY_AUTH_MODE", "token"),  # not older releases' default
         "RAY_AUTH_TOKEN": os.environ.get("RAY_AUTH_TOKEN") or secrets.token_hex(32),  # not on disk
@@ -80,8 +79,8 @@ def _start(cpus: int | None, private: bool, undo: contextlib.ExitStack) -> Any:
         _JOB: None,  # a job's runtime environment cannot be set up in another Ray
     }
     with variables(settings), import_ray(loopback=True) as ray, trimmed(ray, private=private):
-        return _init(
-            "Ray did not start",
+        ray = _init(
+            f"Ray did not start (its logs are in {scratch})",
             loopback=True,
             address="local",
             include_dashboard=False,
@@ -90,6 +89,8 @@ def _start(cpus: int | None, private: bool, undo: contextlib.ExitStack) -> Any:
             object_store_memory=100 * 2**20,
             _temp_dir=scratch,
         )
+    undo.callback(shutil.rmtree, scratch, ignore_errors=True)
+    return ray
 
 
 def _find_head() -> str:

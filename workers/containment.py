@@ -6,6 +6,7 @@ This leans on private parts of Ray. `make ray-versions` tests both ends of the s
 import contextlib
 import faulthandler
 import os
+import re
 import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -63,7 +64,7 @@ def import_ray(*, loopback: bool) -> Iterator[Any]:
         from ray._private import node, ray_constants
 
         _read_settings()
-        warnings.filterwarnings("ignore", module=r"ray\.")
+        undo.enter_context(_without_rays_warnings())
         # This server asks cloud metadata addresses, even with the dashboard and usage reports off.
         undo.enter_context(replaced(node.Node, "start_api_server", lambda *_, **__: None))
         # These two would take over signals, behind the back of Python's own handlers.
@@ -71,6 +72,18 @@ def import_ray(*, loopback: bool) -> Iterator[Any]:
         if not faulthandler.is_enabled():
             undo.callback(faulthandler.disable)
         yield ray
+
+
+@contextlib.contextmanager
+def _without_rays_warnings() -> Iterator[None]:
+    """`catch_warnings` would also undo what the user's other threads do meanwhile."""
+    filters: Any = warnings.filters
+    filters.insert(0, ours := ("ignore", None, Warning, re.compile(r"ray\."), 0))
+    try:
+        yield
+    finally:
+        with contextlib.suppress(ValueError):
+            filters.remove(ours)
 
 
 def _read_settings() -> None:

@@ -5,6 +5,7 @@ import atexit
 import contextlib
 import logging
 import numbers
+import sys
 import threading
 import time
 from collections import defaultdict
@@ -31,6 +32,7 @@ class RayExecutor(Executor):
     A call whose worker or node is lost runs again, three times in all, so it should be safe to
     repeat. After that its future raises RuntimeError if it killed each worker, and BrokenExecutor
     if the fault was the cluster's. A future is running from when its call has begun on a node.
+    What a call prints, and its warnings, appear here when it ends.
     """
 
     def __init__(self, address: str | None = None, cpus: int | None = None) -> None:
@@ -53,7 +55,7 @@ class RayExecutor(Executor):
         self._any_gone, self._closing = asyncio.Event(), asyncio.Event()
         self._thread = threading.Thread(target=self._serve, daemon=True)
         self._thread.start()
-        atexit.register(self._abandon_all)
+        atexit.register(self._at_exit)
 
     @property
     def workers(self) -> int:
@@ -98,6 +100,14 @@ class RayExecutor(Executor):
             self._abandon_all()
         self.shutdown()
 
+    def _at_exit(self) -> None:
+        """The program waits for its calls, as with any executor, unless Ctrl-C has ended it."""
+        try:
+            if not isinstance(getattr(sys, "last_value", None), KeyboardInterrupt):
+                self.shutdown()
+        finally:
+            self._abandon_all()
+
     def _unfinished(self) -> list[Future[Any]]:
         with self._lock:
             return list(self._futures)
@@ -111,7 +121,7 @@ class RayExecutor(Executor):
     def _serve(self) -> None:
         with self._connection, asyncio.Runner(loop_factory=lambda: self._loop) as runner:
             runner.run(self._supervise())
-        atexit.unregister(self._abandon_all)
+        atexit.unregister(self._at_exit)
 
     async def _supervise(self) -> None:
         watching = asyncio.create_task(self._watch())
@@ -179,7 +189,7 @@ class RayExecutor(Executor):
         async with self._slots:
             for _ in range(ATTEMPTS):
                 try:
-                    return settle(future, *await self._attempt(future, payload))
+                    return settle(future, await self._attempt(future, payload))
                 except Exception as error:
                     errors.append(error)
         kinds = self._ray.exceptions
@@ -191,7 +201,7 @@ class RayExecutor(Executor):
             why = f"The call's worker died {ATTEMPTS} times ({type(errors[-1]).__name__})."
             fail(future, RuntimeError(why))
 
-    async def _attempt(self, future: Future[Any], payload: bytes) -> tuple[bytes, str | None]:
+    async def _attempt(self, future: Future[Any], payload: bytes) -> dict[str, Any]:
         while not future.done():
             node = None
             try:

@@ -11,8 +11,6 @@ from typing import Annotated
 
 from numba import int64
 
-from rands_core.allocations.heap import Floats, heapify, list_survivors, outranks, sift, sort
-from rands_core.allocations.rounds import begin_round, cost_of, round_mean
 from rands_core.basics.value_kinds import Number
 from rands_core.engine.conclusions import select
 from rands_core.engine.requests import REQUESTED, request
@@ -20,6 +18,8 @@ from rands_core.engine.state import State
 from rands_core.errors import InputError
 from rands_core.jit.compile import inline
 from rands_core.registry.declaration import Settings, define
+from rands_core.rule_parts.heap import Floats, heapify, list_survivors, outranks, sift, sort
+from rands_core.rule_parts.rounds import begin_round, cost_of, round_mean
 
 Share = Annotated[float, Number(0, 1)]
 

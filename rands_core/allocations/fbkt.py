@@ -7,14 +7,14 @@ worst. With m brackets, each has 1/m of the budget, and their champions meet in 
 
 from typing import Annotated
 
-from rands_core.allocations.heap import Floats, list_survivors, outranks, shuffle, sort
-from rands_core.allocations.rounds import begin_round, cost_of, round_mean
 from rands_core.basics.value_kinds import Count, Number
 from rands_core.engine.ranking import eliminate
 from rands_core.engine.requests import REQUESTED, request
 from rands_core.engine.state import State
 from rands_core.jit.compile import inline
 from rands_core.registry.declaration import define
+from rands_core.rule_parts.heap import Floats, list_survivors, outranks, shuffle, sort
+from rands_core.rule_parts.rounds import begin_round, cost_of, round_mean
 
 
 @inline

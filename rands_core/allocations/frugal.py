@@ -7,20 +7,6 @@ a constant time per sample.
 import math
 from typing import Annotated
 
-from rands_core.allocations.frugal_model import pairing, shape
-from rands_core.allocations.frugal_model.fit import (
-    CORRELATION,
-    LEADER,
-    MEASURE,
-    REPEATS,
-    SKEW,
-    TOTAL,
-    USUAL_SD,
-    Fit,
-    fit_of,
-    fit_size,
-)
-from rands_core.allocations.frugal_model.pooling import pool_variances
 from rands_core.basics.value_kinds import Choice, Number
 from rands_core.engine.conclusions import estimate, select
 from rands_core.engine.pair_measures import WELCH, standardise
@@ -34,6 +20,20 @@ from rands_core.jit.lanes import WIDTH, larger, load, smaller, sqrt, store
 from rands_core.numerics.elementary import exp, log
 from rands_core.numerics.student import psi
 from rands_core.registry.declaration import Settings, define
+from rands_core.rule_parts.frugal_model import pairing, shape
+from rands_core.rule_parts.frugal_model.fit import (
+    CORRELATION,
+    LEADER,
+    MEASURE,
+    REPEATS,
+    SKEW,
+    TOTAL,
+    USUAL_SD,
+    Fit,
+    fit_of,
+    fit_size,
+)
+from rands_core.rule_parts.frugal_model.pooling import pool_variances
 
 # For ablations: one idea can be left out.
 NOTHING, PAIRING, POOLING, CAUTION, PRICE, CROWDING, SHAPE = range(7)

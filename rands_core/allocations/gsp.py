@@ -13,7 +13,6 @@ import math
 
 import numpy as np
 
-from rands_core.allocations.heap import Floats, list_survivors, sort
 from rands_core.allocations.rinott import (
     chi_square_nodes,
     first_stage_dof,
@@ -27,6 +26,7 @@ from rands_core.engine.requests import REQUESTED, request
 from rands_core.engine.state import State
 from rands_core.jit.compile import inline
 from rands_core.registry.declaration import Settings, define
+from rands_core.rule_parts.heap import Floats, list_survivors, sort
 
 # All pairs would take time in k². The guarantee holds for any choice of rivals, and the strongest
 # have a large mean for their variance: so each of this many classes of variance sends its leader.

@@ -13,12 +13,12 @@ value for independent outputs of variance 1.
 import math
 from typing import Annotated
 
-from rands_core.allocations.races import follow_differences, next_round, squares
 from rands_core.basics.value_kinds import Choice, ErrorTarget, NonNegative
 from rands_core.engine.separation import lacks_scale, outputs_are_binary
 from rands_core.jit.compile import inline
 from rands_core.numerics.elementary import exp, log
 from rands_core.plugin import REQUESTED, State, allocation
+from rands_core.rule_parts.races import follow_differences, next_round, squares
 
 EXACT, ASYMPTOTIC = range(2)
 

@@ -4,9 +4,9 @@ Unlike KN++, it estimates the variance of each difference once, from the first s
 an exact guarantee, with or without common random numbers.
 """
 
-from rands_core.allocations.races import next_round
 from rands_core.basics.value_kinds import ErrorTarget, Positive
 from rands_core.plugin import State, allocation, beats
+from rands_core.rule_parts.races import next_round
 
 
 @allocation(target="pbs", bayesian=False, needs_outputs=True, memory=lambda k: k * k)

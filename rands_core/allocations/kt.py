@@ -10,8 +10,6 @@ KN looks at its boundary after each sample. From 100 samples on, it looks here a
 
 from typing import Annotated
 
-from rands_core.allocations.heap import Floats, list_survivors, outranks, shuffle
-from rands_core.allocations.rounds import begin_round, round_mean
 from rands_core.basics.value_kinds import ErrorTarget, Number, Positive
 from rands_core.engine.ranking import eliminate
 from rands_core.engine.requests import REQUESTED, request
@@ -19,6 +17,8 @@ from rands_core.engine.state import State
 from rands_core.jit.compile import inline
 from rands_core.numerics.elementary import exp, log
 from rands_core.registry.declaration import Settings, define
+from rands_core.rule_parts.heap import Floats, list_survivors, outranks, shuffle
+from rands_core.rule_parts.rounds import begin_round, round_mean
 
 # The rule's memory: these five; marks; the draw; the groups still playing; each pair's reach.
 _ROUND, _SAMPLES, _ENTRANTS, _GROUPS, _PLAYING, _MARKS = range(6)

@@ -6,12 +6,12 @@ in the paper, a round is judged on its own samples; with `halving_reuse`, on all
 
 import math
 
-from rands_core.allocations.heap import list_survivors, sort
-from rands_core.allocations.rounds import begin_round, cost_of, round_mean
 from rands_core.engine.ranking import eliminate
 from rands_core.engine.requests import REQUESTED, request
 from rands_core.engine.state import State
 from rands_core.registry.declaration import define
+from rands_core.rule_parts.heap import list_survivors, sort
+from rands_core.rule_parts.rounds import begin_round, cost_of, round_mean
 
 
 @define(

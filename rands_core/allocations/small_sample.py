@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from rands_core.allocations.max_tree import fill, largest, leaves, replace, sole_leader
 from rands_core.engine.pair_measures import (
     WELCH,
     Approximation,
@@ -24,6 +23,7 @@ from rands_core.jit.compile import inline
 from rands_core.jit.lanes import WIDTH, Lanes, gather, lane, lanes, larger, load, store, where
 from rands_core.numerics.elementary import log
 from rands_core.registry.declaration import Settings, define
+from rands_core.rule_parts.max_tree import fill, largest, leaves, replace, sole_leader
 
 _FEW = 16  # up to this many systems, scoring them all is quicker than keeping their scores
 # The memory holds two trees, of the scores and of the rivals' means, and then when they hold.

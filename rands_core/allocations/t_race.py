@@ -5,10 +5,10 @@ Nothing corrects for the many rivals or the repeated looks, so α* is a test's l
 
 import math
 
-from rands_core.allocations.races import follow_differences, next_round, squares
 from rands_core.basics.value_kinds import ErrorTarget
 from rands_core.numerics.elementary import log
 from rands_core.plugin import REQUESTED, State, allocation, log_t_tail
+from rands_core.rule_parts.races import follow_differences, next_round, squares
 
 
 @allocation(

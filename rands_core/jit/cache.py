@@ -72,10 +72,13 @@ def cache_folder() -> Path:
         if root and _usable(folder := Path(root, "rands-testbed", version)):
             return folder
     # Cached code gets executed, so a folder in the shared temporary one must be ours alone.
-    root = os.path.join(tempfile.gettempdir(), f"rands-testbed-{_user()}")
-    if _usable(Path(root)) and _private(root) and _usable(folder := Path(root, version)):
-        return folder
-    return Path(tempfile.mkdtemp(prefix="rands-testbed-"))
+    try:
+        root = os.path.join(tempfile.gettempdir(), f"rands-testbed-{_user()}")
+        if _usable(Path(root)) and _private(root) and _usable(folder := Path(root, version)):
+            return folder
+        return Path(tempfile.mkdtemp(prefix="rands-testbed-"))
+    except OSError:
+        return Path(os.devnull)  # nothing can be made in it, so nothing is cached
 
 
 def _user() -> str:

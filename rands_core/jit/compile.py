@@ -7,6 +7,7 @@ import contextlib
 import functools
 import secrets
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
@@ -69,6 +70,16 @@ def uncached(function: Function, *, by_address: bool = False) -> Any:
     return _Kernel(function, targetoptions=options, pipeline_class=WholeCompiler)
 
 
+def _or_else(attempt: Callable[..., Any], default: Callable[[], Any]) -> Callable[..., Any]:
+    def call(*arguments: Any) -> Any:
+        try:
+            return attempt(*arguments)
+        except Exception:
+            return default()
+
+    return call
+
+
 def kernel(function: Function, *calls: Callable[..., Any], by_address: bool = False) -> Function:
     """Compiled on first use and cached on disk. In another kernel, LLVM may inline it or not.
 
@@ -80,11 +91,20 @@ def kernel(function: Function, *calls: Callable[..., Any], by_address: bool = Fa
     theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
         dispatcher.enable_caching()
+    except RuntimeError:  # no folder can be made
+        return dispatcher
     finally:
         numba.config.CACHE_DIR = theirs
+    cache = dispatcher._cache
+    if not Path(cache.cache_path).is_relative_to(folder):  # any other folder could go stale
+        return uncached(function, by_address=by_address)
+    # A full disk or a damaged file costs only the compiling.
+    files = cache._cache_file
+    files._load_index = _or_else(files._load_index, dict)
+    cache.load_overload = _or_else(cache.load_overload, lambda: None)
+    cache.save_overload = _or_else(cache.save_overload, lambda: None)
     # Numba numbers its files in turn, so two processes that save at once can give two signatures
     # one file. A lock would not do: on shared file systems it may fail, or hold on one node only.
-    files = dispatcher._cache._cache_file
     numbered = files._data_name
     files._data_name = lambda _: numbered(secrets.randbits(63))
     return dispatcher

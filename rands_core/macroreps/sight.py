@@ -4,10 +4,10 @@ import dis
 import functools
 import gc
 import sys
-from collections.abc import Iterator
-from types import CodeType, FunctionType, ModuleType
+from types import FunctionType, ModuleType
 from typing import Any
 
+from rands_core.basics.own_files import codes
 from rands_core.registry.declaration import Rule, plain
 
 # Libraries that know nothing of a `State`.
@@ -45,7 +45,7 @@ def _reveals(value: Any) -> bool:
     if isinstance(value, str):
         return "true_mean" in value
     if _is_users_function(value):
-        steps = (step for code in _codes(value.__code__) for step in dis.get_instructions(code))
+        steps = (step for code in codes(value.__code__) for step in dis.get_instructions(code))
         # What is imported inside a function cannot be followed.
         imports = {_package(step.argval) for step in steps if step.opname == "IMPORT_NAME"}
         return bool(_names(value) & _REVEALING or imports - _BLIND)
@@ -54,7 +54,7 @@ def _reveals(value: Any) -> bool:
 
 def _reachable(value: Any, names: frozenset[str]) -> list[Any]:
     if _is_users_function(value):
-        constants = [code.co_consts for code in _codes(value.__code__)]
+        constants = [code.co_consts for code in codes(value.__code__)]
         held = [value.__closure__, value.__defaults__, value.__kwdefaults__]
         return [*constants, *held, *map(value.__globals__.get, names)]
     if isinstance(value, FunctionType):
@@ -80,11 +80,4 @@ def _is_users_function(value: Any) -> bool:
 
 
 def _names(function: Any) -> frozenset[str]:
-    return frozenset(name for code in _codes(function.__code__) for name in code.co_names)
-
-
-def _codes(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _codes(constant)
+    return frozenset(name for code in codes(function.__code__) for name in code.co_names)

@@ -12,13 +12,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from rands_core.basics.own_files import HOME, OURS
 from rands_core.errors import InputError
 
 MAX_SOURCE_BYTES = 5_000_000
 MAX_MODULES = 2000
 
-HOME = Path(__file__).resolve().parents[2]
-OURS = ("rands_core", "storage", "sweep", "workers")
 SCRATCH = "scratch"  # in place of the hash of a file that the plug-in itself writes to
 
 

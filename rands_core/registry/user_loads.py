@@ -11,22 +11,16 @@ import importlib.util
 import os
 import stat
 import sys
-import sysconfig
 import time
 from pathlib import Path
 from types import FrameType
 from typing import Any
 
-from rands_core.registry.user_files import HOME, OURS, SCRATCH, Source
+from rands_core.basics.own_files import file_of, is_users, own_modules
+from rands_core.registry.user_files import SCRATCH, Source
 
 _EVENTS = {"open", "ctypes.dlopen", "sqlite3.connect"}
 _WRITING = os.O_WRONLY | os.O_RDWR
-_NOT_THEIRS = (
-    *(sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib")),
-    *(str(HOME / package) for package in OURS),
-    *("/proc", "/sys", "/dev", "/etc", "/lib", "/usr/lib", "/usr/lib64", "/usr/share"),
-)
-_INSTALLED = ("site-packages", "dist-packages", ".egg-info", ".dist-info")
 _CACHES = (".nbi", ".nbc")  # Numba's
 
 
@@ -44,7 +38,7 @@ class Loads:
         if path.endswith(".pyc"):
             with contextlib.suppress(ValueError):
                 path = importlib.util.source_from_cache(path)
-        if path in self._carried or not _is_users(path):
+        if path in self._carried or path.endswith(_CACHES) or not is_users(path):
             return
         name = self._source.relative(path)
         if name in self.files:
@@ -62,28 +56,13 @@ def watch(package: str, source: Source) -> Loads:
     """From now on. Modules that a plug-in has loaded before will be loaded afresh."""
     if not _watched:
         sys.addaudithook(_hook)
-    _forget(set().union(*(loads.paths for loads in _watched.values())))
+    if paths := set().union(*(loads.paths for loads in _watched.values())):
+        for name, module in own_modules().items():
+            if os.path.abspath(file_of(module)) in paths:
+                del sys.modules[name]
+        importlib.invalidate_caches()
     _watched[package] = Loads(source)
     return _watched[package]
-
-
-def _forget(paths: set[str]) -> None:
-    if not paths:
-        return
-    files = {name: _file_of(module) for name, module in list(sys.modules.items())}
-    # An extension module cannot be loaded twice, and so neither can its package.
-    kept = {
-        name.partition(".")[0] for name, file in files.items() if file.endswith((".so", ".pyd"))
-    }
-    for name, file in files.items():
-        if file and os.path.abspath(file) in paths and name.partition(".")[0] not in kept:
-            del sys.modules[name]
-    importlib.invalidate_caches()
-
-
-def _file_of(module: Any) -> str:
-    file = getattr(module, "__dict__", {}).get("__file__")  # asking for it may load a lazy module
-    return file if isinstance(file, str) else ""
 
 
 def _hook(event: str, arguments: tuple[Any, ...]) -> None:
@@ -101,7 +80,7 @@ def _opener(frame: FrameType | None) -> Loads | None:
         code, package = frame.f_code, str(frame.f_globals.get("__name__")).partition(".")[0]
         if package in _watched:
             return _watched[package]
-        if code.co_name == "<module>" and not _is_users(code.co_filename):
+        if code.co_name == "<module>" and not is_users(code.co_filename):
             return None
         # A problem's sampler may be a helper's function, which the engine calls itself.
         path, frame = os.path.abspath(code.co_filename), frame.f_back
@@ -109,13 +88,6 @@ def _opener(frame: FrameType | None) -> Loads | None:
         if package == "rands_core" and helped:
             return helped
     return None
-
-
-@functools.lru_cache(maxsize=4096)
-def _is_users(path: str) -> bool:
-    installed = any(part.endswith(_INSTALLED) for part in Path(path).parts)
-    theirs = not any(Path(path).is_relative_to(root) for root in _NOT_THEIRS)
-    return theirs and not (installed or path.endswith(_CACHES))
 
 
 def _is_hidden(name: str) -> bool:

@@ -10,20 +10,20 @@ import numpy as np
 
 from rands_core.basics.value_kinds import Number
 from rands_core.errors import InputError, OutputError
-from rands_core.selection import saved_file
-from rands_core.selection.assessment import assess
-from rands_core.selection.batch_queue import BatchQueue
-from rands_core.selection.cautions import warn
-from rands_core.selection.checkpoint import Checkpoint
-from rands_core.selection.history import Event
-from rands_core.selection.keywords import parse_options
-from rands_core.selection.outputs import LARGEST_OUTPUT, checked_output
-from rands_core.selection.program import seed_from
-from rands_core.selection.result import Result
-from rands_core.selection.run_queue import Key, RunQueue
-from rands_core.selection.runner import Runner, Running
-from rands_core.selection.signatures import EOC_BONF, RuleLike, Simulator
-from rands_core.selection.stages import Dropped, Stages
+from rands_core.selection.course.batch_queue import BatchQueue
+from rands_core.selection.course.keywords import parse_options
+from rands_core.selection.course.run_queue import RunQueue
+from rands_core.selection.course.stages import Stages
+from rands_core.selection.files import saved_file
+from rands_core.selection.files.checkpoint import Checkpoint
+from rands_core.selection.results.assessment import assess
+from rands_core.selection.results.result import Result
+from rands_core.selection.runs.program import seed_from
+from rands_core.selection.runs.runner import Runner, Running
+from rands_core.selection.terms.outputs import LARGEST_OUTPUT, checked_output
+from rands_core.selection.terms.records import Failure, Output, RunKey, Stage, Summary
+from rands_core.selection.terms.signatures import EOC_BONF, RuleLike, Simulator
+from rands_core.selection.terms.warning import warn
 
 
 @dataclass(frozen=True)
@@ -107,15 +107,15 @@ class Selection:
         for rule in self._options.rules.present:
             if rule.needs_outputs:
                 raise InputError(f"{rule.name} needs the outputs themselves.")
-        self._stages.observe_summary(self._admit(system, n), n, mean, sd)
+        self._stages.observe_summary(Summary(self._admit(system, n), n, mean, sd))
 
     def ask_runs(self) -> list[Run]:
         """The runs that can start now. Each is handed out once, and again after `load`."""
-        runs = []
+        runs, _ = [], self._options.designs.at_first
         while key := self._queue.take():
             design, rng = self._queue.arguments(key)
             seed = seed_from(self._stages.generator(*key))
-            runs.append(Run(key[0], key[1] + 1, design, seed, rng))
+            runs.append(Run(key.system, key.replication + 1, design, seed, rng))
         return runs
 
     def tell_run(self, run: Run, output: float) -> None:
@@ -126,7 +126,7 @@ class Selection:
 
     def drop(self, run: Run, reason: str) -> None:
         """Say that a run has failed for good. Its design leaves the selection."""
-        self._answer(self._awaited(run), str(reason))
+        self._answer(self._awaited(run), Failure(str(reason)))
 
     @property
     def done(self) -> bool:
@@ -165,23 +165,23 @@ class Selection:
             )
         changes = {"threshold": threshold, "max_samples": max_samples}
         keywords = self._keywords | {key: new for key, new in changes.items() if new is not None}
-        vars(self).update(vars(_replay(keywords, *self._saved())))
+        vars(self).update(vars(_restore(self._saved()._replace(keywords=keywords))))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the settings and all outputs to a JSON file, whole or not at all."""
-        saved_file.write(path, self._keywords, *self._saved())
+        saved_file.write(path, self._saved())
 
     @staticmethod
     def load(path: str | os.PathLike[str], **functions: Any) -> "Selection":
         """Go on from a saved selection. Pass again the designs, and a rule that was a function."""
         saved = saved_file.read(path, functions)
         try:
-            return _replay(*saved)
+            return _restore(saved)
         except (InputError, OutputError) as error:
             raise InputError(f"{path} cannot be restored: {error}") from None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _replay, (self._keywords, *self._saved())
+        return _replay, (self._keywords, saved_file.as_rows(self._saved()))
 
     @property
     def _stages(self) -> Stages:
@@ -198,22 +198,26 @@ class Selection:
             )
         pieces = 1 if workers == 1 else 4 * workers  # of a vectorised stage
         if checkpoint:
-            checkpoint.begin(
+            doubt = checkpoint.begin(
                 simulate,
-                designs=self._options.designs.fingerprint(),
+                self._options.designs,
                 seed=self._keywords["seed"],
                 common_random_numbers=common,
                 vectorized=how.vectorized,
                 pieces=pieces,
             )
+            self._stages.caution(doubt)
             pieces = checkpoint.header["pieces"]
+        if not how.vectorized:
+            _ = self._options.designs.at_first
         self._queue.resend([] if how.vectorized else list(self._queue.planned))
         queue = BatchQueue(self._stages, pieces) if how.vectorized else self._queue
         with self._attached():
             reason = Runner(queue, simulate, how, checkpoint).run()
         result = assess(self._stages, reason)
         for caution in result.warnings:
-            warn(caution)
+            if caution not in self._stages.cautions:
+                warn(caution)
         return result
 
     @contextlib.contextmanager
@@ -237,10 +241,10 @@ class Selection:
         self._queue.replan()
         return i
 
-    def _awaited(self, run: Run) -> Key:
+    def _awaited(self, run: Run) -> RunKey:
         if not isinstance(run, Run):
             raise InputError(f"Give one of the runs from ask_runs(), not {run!r}.")
-        i, j = key = self._system(run.system), run.replication - 1
+        i, j = key = RunKey(self._system(run.system), run.replication - 1)
         if run.seed != seed_from(self._stages.generator(i, j)):
             raise InputError(f"{run} belongs to another selection.")
         if i not in self._stages.dropped and (
@@ -249,36 +253,43 @@ class Selection:
             raise InputError(f"{run} has been told already.")
         return key
 
-    def _answer(self, key: Key, outcome: float | str) -> None:
+    def _answer(self, key: RunKey, outcome: float | Failure) -> None:
         self._queue.answer(key, outcome)
         while self._queue.use_next():
             pass
 
-    def _saved(self) -> tuple[list[Event], saved_file.Runs]:
-        return list(self._stages.history), {
-            "dropped": [[i, *each] for i, each in self._stages.dropped.items()],
-            "planned": [list(key) for key in self._queue.planned],
-            "answers": [[*key, outcome] for key, outcome in self._queue.answers.items()],
-        }
+    def _saved(self) -> saved_file.Saved:
+        stages, queue = self._stages, self._queue
+        told = list(stages.history), stages.dropped, list(queue.planned), queue.answers
+        return saved_file.Saved(self._keywords, *told, list(stages.cautions))
 
 
-def _replay(
-    keywords: dict[str, Any], history: list[Event], runs: saved_file.Runs = saved_file.NO_RUNS
-) -> Selection:
-    selection = Selection(**keywords)
-    system = selection._system
-    if runs["dropped"]:
-        dropped = {system(i): Dropped(*rest) for i, *rest in runs["dropped"]}
-        selection._queue = RunQueue(Stages(selection._options, dropped))
-    for event in history:
-        if len(event) == 2:
-            selection.tell(*event)
-        elif event:
-            selection.tell_summary(*event)
-        else:
-            selection._stages.advance()
-    selection._queue.resend([(system(i), j) for i, j in runs["planned"]])
-    for i, j, outcome in runs["answers"]:
-        known = outcome if isinstance(outcome, str) else checked_output(outcome, i, j)
-        selection._queue.answer((system(i), j), known)
+def _replay(keywords: dict[str, Any], *rows: Any) -> Selection:
+    """What a pickle calls. Earlier releases gave it the history apart from the other rows."""
+    if isinstance(rows[0], list):
+        rows = ({"history": rows[0]}, *rows[1:])
+    return _restore(
+        saved_file.from_rows(keywords, {k: v for each in rows for k, v in each.items()})
+    )
+
+
+def _restore(saved: saved_file.Saved) -> Selection:
+    selection = Selection(**saved.keywords)
+    for system in (*saved.dropped, *(key.system for key in (*saved.planned, *saved.answers))):
+        selection._system(system)
+    if saved.dropped:
+        selection._queue = RunQueue(Stages(selection._options, dict(saved.dropped)))
+    selection._stages.cautions = dict.fromkeys(saved.cautions)
+    for event in saved.history:
+        match event:
+            case Output():
+                selection.tell(event.system, event.value)
+            case Summary():
+                selection.tell_summary(*event)
+            case Stage():
+                selection._stages.advance()
+    selection._queue.resend(saved.planned)
+    for key, outcome in saved.answers.items():
+        known = outcome if isinstance(outcome, Failure) else checked_output(outcome, *key)
+        selection._queue.answer(key, known)
     return selection

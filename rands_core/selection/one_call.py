@@ -7,8 +7,8 @@ from concurrent.futures import Executor
 from typing import Any
 
 from rands_core.errors import InputError
-from rands_core.selection.result import Result
-from rands_core.selection.signatures import EOC_BONF, RuleLike, Simulator
+from rands_core.selection.results.result import Result
+from rands_core.selection.terms.signatures import EOC_BONF, RuleLike, Simulator
 
 
 def select_best(
@@ -56,8 +56,8 @@ def select_best(
     """
     # Not at the top: each worker imports the simulator's module, and should not wait for Numba.
     from rands_core.selection.ask_tell import Selection
-    from rands_core.selection.checkpoint import Checkpoint
-    from rands_core.selection.runner import Running
+    from rands_core.selection.files.checkpoint import Checkpoint
+    from rands_core.selection.runs.runner import Running
 
     how = Running(executor, progress, callback, timeout, retries, on_error, vectorized)
     with contextlib.nullcontext() if checkpoint is None else Checkpoint(checkpoint) as stored:

@@ -11,7 +11,7 @@ from rands_core import Selection
 from rands_core.basics.safe_text import one_line
 from rands_core.basics.value_kinds import Number
 from rands_core.errors import InputError
-from rands_core.selection.cautions import about_shape
+from rands_core.selection.results.cautions import about_shape
 from sweep.commands.advise_options import DEFAULTS, parse
 from sweep.text.terminal import say, show_table, warn
 from sweep.user_tables import pairing

@@ -14,9 +14,9 @@ from typing import Any
 from rands_core import Result, select_best
 from rands_core.basics.safe_text import one_line
 from rands_core.basics.value_kinds import Flag, Number
-from rands_core.errors import InputError, OutputError, RuleError, unknown
-from rands_core.selection.program import Program
-from rands_core.selection.result_views import columns
+from rands_core.errors import InputError, OutputError, RuleError, noted_run, unknown
+from rands_core.selection.results.result_views import columns
+from rands_core.selection.runs.program import Program
 from sweep.commands import arguments
 from sweep.text.formatting import count_text, spreadsheet_safe
 from sweep.text.terminal import say, warn
@@ -160,9 +160,8 @@ def _as_messages(checkpointed: bool) -> Iterator[None]:
             warnings.showwarning = lambda message, *_, **__: warn(f"Warning: {message}")
             yield
     except (RuleError, OutputError, BrokenExecutor, OSError) as error:
-        cause = str(error).partition(" This error's")[0].rstrip(".")
-        notes = (note for note in getattr(error, "__notes__", ()) if ".selection" in note)
-        where = "".join(f" {note.partition(' See this')[0]}" for note in notes)
+        cause = (error.cause if isinstance(error, OutputError) else str(error)).rstrip(".")
+        where = f" In {run}." if (run := noted_run(error)) else ""
         others = " on_error=drop goes on without a design that fails." * bool(
             where or isinstance(error, OutputError)
         )

@@ -9,9 +9,10 @@ import pyarrow.parquet as pq
 from rands_core.errors import InputError
 from storage.errors import BadLocation, StoreError
 from storage.folder import Folder
-from storage.s3 import open_s3
+from storage.s3 import NO_METADATA, open_s3
 from sweep.analysis.loading import FILE_NAME, read_layout
 from sweep.results import failures, files, outdated
+from workers.containment import variables
 
 
 def load_curves(path_or_folder: str | os.PathLike[str]) -> pa.Table:
@@ -19,7 +20,11 @@ def load_curves(path_or_folder: str | os.PathLike[str]) -> pa.Table:
 
     The folder of a sweep that is running or was interrupted gives the curves as they are now.
     """
-    source = os.fspath(path_or_folder)
+    with variables({NO_METADATA: os.environ.get(NO_METADATA)}):  # which opening S3 sets
+        return _load(os.fspath(path_or_folder))
+
+
+def _load(source: str) -> pa.Table:
     try:
         table, folder = _written(source)
         if folder and folder.read(files.PLAN) is not None and not _is_final(table, folder):
@@ -55,12 +60,18 @@ def _written(source: str) -> tuple[pa.Table | None, Folder | None]:
         else:
             filesystem = pyarrow.fs.LocalFileSystem()
             path = os.path.abspath(os.path.expanduser(source))
-        if filesystem.get_file_info(path).is_file:
+        # Rights on S3 may cover only what is below a folder's key, and not that key itself.
+        may_be_file = filesystem.type_name != "s3" or path.endswith(".parquet")
+        if may_be_file and filesystem.get_file_info(path).is_file:
             shown, folder = source, None
         else:
             path, shown = (f"{name.rstrip('/')}/{FILE_NAME}" for name in (path, source))
             folder = Folder(location) if location else None
-        if not filesystem.get_file_info(path).is_file:
+        if folder:
+            found = FILE_NAME in folder.files("", recursive=False)
+        else:
+            found = filesystem.get_file_info(path).is_file
+        if not found:
             return None, folder
     except (OSError, pa.ArrowException) as error:
         raise ValueError(f"Cannot open {source}: {error}. Check the address and access.") from error

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rands_core.selection.outputs import LARGEST_OUTPUT
+from rands_core.selection.terms.outputs import LARGEST_OUTPUT
 from sweep.user_tables.columns import Columns
 
 _PATTERN = 6  # rows from which a regular column is no chance

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from rands_core.basics.value_kinds import NON_NEGATIVE, POSITIVE, Number
 from rands_core.errors import InputError
 from rands_core.registry.combination import MAX_K
-from rands_core.selection.outputs import LARGEST_OUTPUT
+from rands_core.selection.terms.outputs import LARGEST_OUTPUT
 from sweep.user_tables.cells import Column, Table
 from sweep.user_tables.columns import Columns, count, first_rows
 from sweep.user_tables.layout import FEWEST, Layout

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from rands_core import RuleError
-from rands_core.selection.program import Program
+from rands_core.selection.runs.program import Program
 
 # Its output is the first argument, plus noise from the seed.
 SIMULATOR = """#!/bin/sh

@@ -1,0 +1,61 @@
+"""Signs that the outputs are far from normal: values that repeat, and skewness."""
+
+import math
+
+from rands_core.engine.running_statistics import seen
+from rands_core.engine.state import State
+from rands_core.jit.compile import inline
+from rands_core.numerics.elementary import exp, log
+from rands_core.rule_parts.frugal_model.fit import Fit
+
+
+@inline
+def read_shape(state: State, fit: Fit) -> tuple[float, float]:
+    """The squared skewness beyond chance, and the share of outputs that repeat the one before.
+
+    It leaves each system's share of such repeats in the scratch space.
+    """
+    repeats, total, dof, share = fit.a, 0.0, 0.0, 0.0
+    for i in range(state.k):
+        n, squares = min(seen(state, i), state.width), state.moments.squares[i]
+        unit = math.sqrt((seen(state, i) - 1) / squares) if squares > 0.0 else 0.0
+        cubes, same, last = 0.0, 0, math.nan
+        for r in range(n):
+            z = (state.recent[i, r] - state.mean[i]) * unit
+            cubes, same = cubes + z * z * z, same + (state.recent[i, r] == last)
+            last = state.recent[i, r]
+        repeats[i] = same / (n - 1)
+        share += repeats[i]
+        if squares > 0.0:
+            total, dof = total + cubes * n / (n - 2), dof + n - 1
+    # For normal outputs the skewness has a variance of about 6/dof.
+    return (max((total / dof) ** 2 - 2.0 * 6.0 / dof, 0.0) if dof else 0.0), share / state.k
+
+
+@inline
+def _typical_range(state: State) -> float:
+    """The geometric mean of the systems' ranges. If none varies, the leader's lead."""
+    logs, varied, lead = 0.0, 0, math.inf
+    for i in range(state.k):
+        low, high = math.inf, -math.inf
+        for r in range(min(seen(state, i), state.width)):
+            low, high = min(low, state.recent[i, r]), max(high, state.recent[i, r])
+        if high > low:
+            logs, varied = logs + log(high - low), varied + 1
+        if state.mean[i] < state.mean[state.best]:
+            lead = min(lead, state.mean[state.best] - state.mean[i])
+    if varied:
+        return exp(logs / varied)
+    return lead if lead < math.inf else 0.0
+
+
+@inline
+def allow_for_rare_outputs(state: State, fit: Fit) -> bool:
+    """Outputs that repeat may hide a rare one: add it to the squares, as far as they repeat.
+
+    Returns whether the outputs have any scale. They have none while all are equal.
+    """
+    repeats, jump = fit.a, _typical_range(state)
+    for i in range(state.k):
+        fit.squares[i] += repeats[i] * jump * jump
+    return jump > 0.0

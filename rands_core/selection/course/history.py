@@ -1,0 +1,73 @@
+"""All that a selection has been told, in order."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from numpy.typing import NDArray
+
+from rands_core.errors import InputError
+from rands_core.selection.terms.records import Event, Output, Stage, Summary
+
+MAX_KEPT = 20_000_000  # outputs
+
+
+class _Outputs(NamedTuple):
+    """Many at once, which would take too much room one by one."""
+
+    systems: NDArray
+    values: NDArray
+
+
+class History:
+    def __init__(self) -> None:
+        self._entries: list[Event | _Outputs] = []
+        self._outputs = 0
+        self.stale = False  # whether something was told after the last stage was planned
+
+    @property
+    def whole(self) -> bool:
+        return self._outputs <= MAX_KEPT
+
+    def add_outputs(self, systems: NDArray, outputs: NDArray) -> None:
+        self._outputs += len(outputs)
+        one = len(outputs) == 1
+        self._add(Output(systems.item(), outputs.item()) if one else _Outputs(systems, outputs))
+
+    def add_summary(self, summary: Summary) -> None:
+        self._add(summary)
+
+    def add_stage(self) -> None:
+        self._add(Stage())
+
+    def __len__(self) -> int:
+        return self._outputs
+
+    def __iter__(self) -> Iterator[Event]:
+        return self._events(1)
+
+    def samples(self, k: int, step: int = 1) -> list[list[float]]:
+        """The outputs of systems 0, step, 2·step, ..."""
+        found: list[list[float]] = [[] for _ in range(0, k, step)]
+        for event in self._events(step):
+            if isinstance(event, Output) and event.system % step == 0:
+                found[event.system // step].append(event.value)
+        return found
+
+    def _events(self, step: int) -> Iterator[Event]:
+        if not self.whole:
+            raise InputError(
+                f"A selection keeps its outputs only up to {MAX_KEPT:,}. To save more, give "
+                "select_best a checkpoint."
+            )
+        for entry in self._entries:
+            if isinstance(entry, _Outputs):
+                yield from map(Output, *(e[entry.systems % step == 0].tolist() for e in entry))
+            else:
+                yield entry
+
+    def _add(self, entry: Event | _Outputs) -> None:
+        self.stale = not isinstance(entry, Stage)
+        if self.whole:
+            self._entries.append(entry)
+        else:
+            self._entries.clear()

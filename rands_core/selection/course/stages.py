@@ -1,0 +1,175 @@
+"""The course of one procedure: what it is owed, what it would ask next, and when it has ended."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rands_core.errors import InputError
+from rands_core.selection.course import default_threshold
+from rands_core.selection.course.history import History
+from rands_core.selection.course.keywords import Options
+from rands_core.selection.course.stepper import Indices, Stepper
+from rands_core.selection.terms.records import Dropped, Output, Summary
+from rands_core.selection.terms.warning import warn
+
+_FEWEST = 3  # outputs of a system before any rule can judge it
+
+
+class Stages:
+    """It runs on the designs that were not dropped, and speaks of them by their first numbers."""
+
+    def __init__(self, options: Options, dropped: dict[int, Dropped]) -> None:
+        self.options, self.dropped, self.history = options, dropped, History()
+        self.rules, self.k = options.rules, options.settings["k"]
+        self.systems = np.delete(np.arange(self.k), list(dropped))  # by the engine's numbers
+        self._inner = np.zeros(self.k, np.int64)
+        self._inner[self.systems] = np.arange(len(self.systems))
+        self.stepper = Stepper(self.rules, options.keywords, self._settings())
+        self._state = state = self.stepper.state
+        self._count, self._wanted = state.count, np.full(state.k, state.n0)
+        self._stage = np.arange(len(self.systems))  # the systems that were last asked for
+        self._owed = state.n0 * len(self.systems)
+        self._pooled = 0.0  # the default threshold; zero while no output has varied
+        self.threshold: float = options.keywords["threshold"]
+        self.reason: str | None = None
+        self.cautions: dict[str, None] = {}  # about how its outputs were made
+        self.begun = False  # whether the first stage is over
+
+    def _settings(self) -> dict[str, object]:
+        settings, k = dict(self.options.settings), max(len(self.systems), 2)
+        if self.dropped:
+            settings["max_samples"] -= sum(len(each.outputs) for each in self.dropped.values())
+            if self.rules.has_budget:
+                settings["threshold"] -= self.wasted
+            for key, value in settings.items():
+                if isinstance(value, tuple):  # one number for each system
+                    settings[key] = tuple(value[i] for i in np.resize(self.systems, k))
+        return settings | {"k": k}
+
+    @property
+    def wasted(self) -> float:
+        """The cost of the dropped designs' outputs."""
+        costs = self.options.settings["costs"]
+        return sum(len(d.outputs) * (costs[i] if costs else 1) for i, d in self.dropped.items())
+
+    def caution(self, text: str | None) -> None:
+        """Warn at once, and keep it for the result."""
+        if text and text not in self.cautions:
+            self.cautions[text] = None
+            warn(text)
+
+    def count(self, i: int) -> int:
+        return int(self._count[self._inner[i]])
+
+    def generator(self, i: int, replication: int) -> np.random.Generator:
+        common = self.options.keywords["common_random_numbers"]
+        return self.stepper.generator(None if common else i, replication)
+
+    def admit(self, i: int, count: int) -> None:
+        if i in self.dropped:
+            raise InputError(f"System {i} was dropped, and takes no more outputs.")
+        allocation = self.rules.allocation
+        if allocation.stops_itself and self.count(i) + count > self._wanted[self._inner[i]]:
+            raise InputError(
+                f"{allocation.name} takes only the samples that it has asked for, and it did not "
+                f"ask for {count} more of system {i}. Call ask() first."
+            )
+
+    def observe(self, systems: Indices, outputs: NDArray[np.float64]) -> None:
+        self._owed -= self.stepper.observe(self._inner[systems], outputs, self._wanted)
+        self.history.add_outputs(systems, outputs)
+        self.reason = None
+
+    def observe_one(self, i: int, output: float) -> None:
+        self.observe(np.array([i]), np.array([output], float))
+
+    def observe_summary(self, summary: Summary) -> None:
+        i, n, mean, sd = summary
+        inner = self._inner[i : i + 1]
+        self._owed -= int(np.clip(self._wanted[inner[0]] - self.count(i), 0, n))
+        if n > 1:
+            self.stepper.pool(inner[0], n - 1, mean, (n - 1) * sd * sd)
+        self.stepper.observe(inner, np.array([mean], float), self._wanted)
+        self.history.add_summary(summary)
+        self.reason = None
+
+    def take_over(self, history: History) -> None:
+        """Be told all that an earlier course was told of the designs that are left."""
+        for event in history:
+            if isinstance(event, Output) and event.system not in self.dropped:
+                self.observe_one(event.system, event.value)
+            elif isinstance(event, Summary) and event.system not in self.dropped:
+                self.observe_summary(event)
+
+    def owed(self) -> tuple[Indices, Indices, Indices]:
+        """The systems that the stage still needs, the outputs that each has, and those it lacks."""
+        self.catch_up()
+        have = self._count[self._stage]
+        return self.systems[self._stage], have, np.maximum(self._wanted[self._stage] - have, 0)
+
+    def catch_up(self) -> None:
+        if self.reason is None and not self._owed:
+            self.advance()
+
+    def advance(self) -> None:
+        """Consult the rules on all outputs so far, once the first stage is over."""
+        if self._owed and not self.begun:
+            return
+        if len(self.systems) == 1:
+            self.reason, self.begun = "others_dropped", True
+            return
+        measure, self.begun = self.stepper.advance(), True
+        self.history.add_stage()
+        if self.options.keywords["threshold"] is None:
+            self.threshold = self._pooled = self._pooled or default_threshold.from_all(self._state)
+            if self.reaches(measure):
+                self.threshold = default_threshold.from_contenders(self._state, self._pooled)
+        self._wanted[self._stage] = 0
+        self._stage, samples = self.stepper.requests()
+        self.reason = None
+        if self.reaches(measure):
+            self.reason, self._stage, samples = "threshold", self._stage[:0], samples[:0]
+        elif not len(samples):
+            ended = "budget" if self.rules.has_budget else "procedure"
+            self.reason = "max_samples" if self._state.plan.censored else ended
+        self._wanted[self._stage] = self._count[self._stage] + samples
+        self._owed = int(samples.sum())
+
+    def reaches(self, measure: float) -> bool:
+        if self.stepper.ends_itself:
+            return False
+        return (
+            measure >= self.threshold if self.rules.stopping.rising else measure <= self.threshold
+        )
+
+    def plan_ahead(self, in_flight: list[int], least: int) -> list[int]:
+        """At least so many runs to follow those in flight, if the procedure has a use for them."""
+        early = self.rules.goal.name == "best" and not self.rules.allocation.needs_outputs
+        ready = self.begun or (early and self._count.min() >= _FEWEST)
+        found: list[int] = []
+        if ready and self.reason is None and len(self.systems) > 1:
+            runs = self._inner[in_flight]
+            with self.stepper.undone():
+                while len(found) < least and len(runs := self.stepper.suppose(runs)[0]):
+                    found += self.systems[runs].tolist()
+        return found
+
+    def runs_left(self) -> int | None:
+        """An estimate: how many more runs would do, if no mean or variance moved."""
+        state, rules = self._state, self.rules
+        if rules.has_budget:
+            return max(round((state.budget - state.spent) / state.plan.mean_cost), 0)
+        # A rule that reads outputs or keeps notes cannot be asked about runs that were not made.
+        plain = not any(
+            r.needs_outputs or r.interpreted for r in (rules.allocation, rules.stopping)
+        )
+        if not (self.begun and plain and rules.allocation.parallel) or rules.stopping.memory:
+            return None
+        runs, added = self._stage[:0], 0
+        with self.stepper.undone():
+            while added < 50_000:
+                runs, measure = self.stepper.suppose(runs, measure=True)
+                if self.reaches(measure) or not len(runs):
+                    return added
+                runs = runs.repeat(1 + added // (20 * len(runs)))  # in ever longer strides
+                added += len(runs)
+        return None

@@ -1,0 +1,148 @@
+"""The file of a saved `Selection`. docs/reference/select-best.md has the format.
+
+It holds the keywords and what was told, and nothing of a procedure's workings: those are rebuilt
+by replay, so they are free to change between releases.
+"""
+
+import contextlib
+import json
+import os
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from rands_core.errors import InputError
+from rands_core.selection.files import fingerprints
+from rands_core.selection.files.checkpoint import OPENING as CHECKPOINT_OPENING
+from rands_core.selection.terms.designs import parse_designs
+from rands_core.selection.terms.records import (
+    Dropped,
+    Event,
+    Failure,
+    Output,
+    RunKey,
+    Stage,
+    Summary,
+)
+from rands_core.selection.terms.warning import warn
+
+FORMAT, VERSION = "rands-selection", 3
+
+Rows = dict[str, list[Any]]  # as files and pickles hold a selection, so that no class is named
+_LATER: Rows = {"dropped": [], "planned": [], "answers": [], "cautions": []}  # than version 1
+_EVENTS = {len(kind._fields): kind for kind in (Output, Summary, Stage)}
+
+
+class Saved(NamedTuple):
+    keywords: dict[str, Any]
+    history: list[Event]
+    dropped: dict[int, Dropped]
+    planned: list[RunKey]  # asked for, and not yet used
+    answers: dict[RunKey, float | Failure]  # that await their turn
+    cautions: list[str]
+
+
+def as_rows(saved: Saved) -> Rows:
+    answers = saved.answers.items()
+    return {
+        "history": list(map(list, saved.history)),
+        "dropped": [[i, *each] for i, each in saved.dropped.items()],
+        "planned": list(map(list, saved.planned)),
+        "answers": [[*key, x.reason if isinstance(x, Failure) else x] for key, x in answers],
+        "cautions": saved.cautions,
+    }
+
+
+def from_rows(keywords: dict[str, Any], rows: Rows) -> Saved:
+    rows = _LATER | rows
+    return Saved(
+        keywords,
+        [_EVENTS[len(row)](*row) for row in rows["history"]],
+        {i: Dropped(*rest) for i, *rest in rows["dropped"]},
+        [RunKey(*row) for row in rows["planned"]],
+        {RunKey(i, j): Failure(x) if isinstance(x, str) else x for i, j, x in rows["answers"]},
+        list(map(str, rows["cautions"])),
+    )
+
+
+def write(path: str | os.PathLike[str], selection: Saved) -> None:
+    keywords = selection.keywords
+    functions = sorted(key for key, value in keywords.items() if callable(value))
+    designs = keywords.get("designs")
+    saved = {
+        "format": FORMAT,
+        "version": VERSION,
+        "keywords": {key: keywords[key] for key in keywords if key not in (*functions, "designs")},
+        "functions": functions,
+        "designs": designs.digests() if designs else None,
+        **as_rows(selection),
+    }
+    temporary = Path(f"{os.fspath(path)}.{os.getpid()}.unfinished")
+    try:
+        with open(temporary, "w", encoding="utf-8") as file:
+            print(json.dumps(saved), file=file, flush=True)
+            os.fsync(file.fileno())
+        os.replace(temporary, path)
+    except OSError as error:  # the caller knows nothing of the temporary file
+        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+    finally:
+        with contextlib.suppress(OSError):
+            temporary.unlink()
+
+
+def read(path: str | os.PathLike[str], given: dict[str, Any]) -> Saved:
+    """given: what the file cannot hold, which is the designs and any rules that are functions."""
+    data = Path(path).read_bytes()
+    if data.startswith(CHECKPOINT_OPENING):
+        raise InputError(f"{path} is a checkpoint. Give it to select_best as checkpoint=.")
+    try:
+        saved = json.loads(data)
+    except (ValueError, RecursionError):
+        saved = None
+    ours = isinstance(saved, dict) and saved.get("format") == FORMAT
+    version = saved.get("version") if ours else None
+    if isinstance(version, int) and version > VERSION:
+        raise InputError(f"{path} was saved by a later release. Upgrade rands-testbed.")
+    if version == 1:
+        saved |= _LATER | {"designs": None}
+    if not (version in (1, 2, VERSION) and _is_whole(saved)):
+        raise InputError(f"{path} is not a whole file from Selection.save.")
+    functions = dict(given)
+    if saved["designs"]:
+        if "designs" not in given:
+            raise InputError(f"{path} does not hold the designs: pass them again as designs=...")
+        given = given | {"designs": parse_designs(functions.pop("designs"))}
+        stored = saved["designs"] if isinstance(saved["designs"], list) else [saved["designs"]]
+        if not fingerprints.matches(given["designs"], stored, rough=version == 2):
+            raise InputError(f"{path} was saved with {fingerprints.OTHER_DESIGNS}.")
+        if doubt := fingerprints.doubt(given["designs"], path, rough=version == 2):
+            warn(doubt)
+            saved["cautions"] = [*saved.get("cautions", ()), doubt]
+    for key in set(saved["functions"]) - functions.keys():
+        raise InputError(f"{path} used a function of your own: pass it again as {key}=...")
+    for key in functions.keys() - set(saved["functions"]):
+        raise InputError(f"{path} holds its own {key}. Leave {key}= out.")
+    return from_rows(saved["keywords"] | given, saved)
+
+
+def _is_whole(saved: dict[str, Any]) -> bool:
+    def rows(key: str, *kinds: Any) -> bool:
+        return isinstance(saved.get(key), list) and all(
+            isinstance(row, list) and len(row) == len(kinds) and all(map(isinstance, row, kinds))
+            for row in saved[key]
+        )
+
+    keywords, functions, history = map(saved.get, ("keywords", "functions", "history"))
+    return (
+        isinstance(keywords, dict)
+        and "k" in keywords
+        and "designs" in saved
+        and isinstance(functions, list)
+        and all(isinstance(name, str) for name in functions)
+        and isinstance(history, list)
+        and all(isinstance(event, list) and len(event) in _EVENTS for event in history)
+        and all(isinstance(number, int | float) for event in history for number in event)
+        and isinstance(saved.get("cautions", []), list)
+        and rows("dropped", int, str, list)
+        and rows("planned", int, int)
+        and rows("answers", int, int, int | float | str)
+    )

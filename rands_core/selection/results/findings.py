@@ -1,0 +1,54 @@
+"""The fields of a result, which its views read."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Findings:
+    best: int
+    ranking: NDArray[np.int64]  # `best`, then the others by their means
+    counts: NDArray[np.int64]
+    means: NDArray[np.float64]  # with a prior, the posterior's; or a rule's own estimates
+    variances: NDArray[np.float64]  # of one output, as the rules take them
+    pcs: float  # Slepian's bound on the posterior probability that the choice is correct,
+    pgs: float  # and that it is within delta_star
+    eoc: float  # Bonferroni's bound on the expected opportunity cost
+    cost: float
+    threshold: float
+    reason: str | None  # why it stopped; None while running
+    seed: int
+    design: Any = None  # what the simulator was given for `best`
+    names: Sequence[Any] = ()
+    errors: Any = None  # the means' standard errors,
+    dof: Any = None  # and their degrees of freedom
+    contenders: Any = None  # the systems that hold the best with probability 95%, by rank
+    survivors: Any = None  # those that the procedure has not eliminated
+    dropped: dict[Any, str] = field(default_factory=dict)  # why, by name
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        """Fill in what a result of release 0.1 lacks."""
+        if not len(self.names):
+            vars(self).update(
+                design=self.best,
+                names=range(len(self.counts)),
+                errors=np.sqrt(self.variances / self.counts),
+                dof=self.counts - 1.0,
+                contenders=self.ranking,
+                survivors=np.sort(self.ranking),
+                dropped={},
+            )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
+
+    @property
+    def name(self) -> Any:
+        """The name of the chosen design."""
+        return self.names[self.best]

@@ -1,0 +1,166 @@
+"""Any program as the simulator. It is started without a shell."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Collection, Mapping
+from typing import IO
+
+import numpy as np
+
+from rands_core.errors import InputError, RuleError, unknown
+
+_FIELD = re.compile(r"\{\{|\}\}|\{([^{}]+)\}")
+_NUMBER = r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?|(?i:nan|inf(?:inity)?))"
+_IN_TEXT = re.compile(rf"(?<![\w.]){_NUMBER}(?!(?<=[A-Za-z])\w)", re.ASCII)  # not `info`, `p95`
+_LABELLED = re.compile(rf"(?:.*[:=]\s*|\S+\s+)?({_NUMBER})\.?", re.ASCII)
+_SHELLS = {"sh", "bash", "dash", "zsh", "ksh", "csh", "tcsh", "fish", "cmd", "powershell", "pwsh"}
+_OPERATORS = {"|", "||", "&&", ";", "&", ">", ">>", "<", "2>", "2>&1"}
+_WINDOWS = sys.platform == "win32"
+_joined = subprocess.list2cmdline if _WINDOWS else shlex.join
+_TAIL = 2**20  # bytes of a program's output that are read
+
+
+def seed_from(rng: np.random.Generator) -> int:
+    return int(rng.integers(1, 2**31))
+
+
+class Program:
+    """A simulator of (design, rng). `{column}` and `{seed}` in the command are filled in."""
+
+    def __init__(self, command: str, columns: Collection[str], pattern: str | None = None) -> None:
+        try:
+            self._words = _split(command)
+        except ValueError as error:
+            raise InputError(f"The command cannot be split into arguments: {error}.") from None
+        if not self._words:
+            raise InputError("The command is empty.")
+        self.fields = {name for word in self._words for name in _FIELD.findall(word) if name}
+        for name in sorted(self.fields - {*columns, "seed"}):
+            refusal = unknown("column", name, {*columns, "seed"})
+            raise InputError(f"In the command: {refusal} For a brace itself, write it twice.")
+        if "seed" in self.fields and "seed" in columns:
+            raise InputError("The column 'seed' hides each run's own {seed}. Rename the column.")
+        self._refuse_shell()
+        self._pattern = _parse_pattern(pattern)
+        self._folder = os.getcwd()
+        self.command = [*self._words, pattern]  # what a checkpoint remembers
+
+    def check(self, design: Mapping[str, str], *, here: bool) -> list[str]:
+        """Refuse now what would fail in every run of this design. Returns its arguments."""
+        program, *_ = words = self._fill(design, 1)
+        if any("\0" in word for word in words):
+            raise InputError("A design holds a NUL character, which no argument can.")
+        is_batch = _WINDOWS and (shutil.which(program) or program).lower().endswith(
+            (".bat", ".cmd")
+        )
+        if is_batch and any(
+            set(str(design.get(name))) & set('&|<>^%!"\r\n') for name in self.fields
+        ):
+            raise InputError(
+                "Windows runs a batch file in its shell, which would take a design's &, |, <, >, "
+                "^, %, ! or quotation mark as a command. Name the program itself."
+            )
+        if here and not shutil.which(program):
+            hint = f" Write ./{program}." if shutil.which(f"./{program}") else ""
+            raise InputError(f"There is no program '{program}' that can be run.{hint}")
+        return words
+
+    def __call__(self, design: Mapping[str, str], rng: np.random.Generator) -> float:
+        words = self._fill(design, seed_from(rng))
+        folder = self._folder if os.path.isdir(self._folder) else None  # on another node
+        with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
+            try:
+                status = subprocess.call(
+                    words, stdin=subprocess.DEVNULL, stdout=out, stderr=err, cwd=folder
+                )
+            except OSError as error:
+                raise RuleError(f"`{_joined(words)}` did not start: {error.strerror}.") from None
+            output, complaint = _tail(out), _tail(err)
+        if status:
+            last = _last_line(complaint or output)
+            how = f"ended with status {status}" if status > 0 else f"was ended by signal {-status}"
+            raise RuleError(f"`{_joined(words)}` {how}{f': {last[:300]}' if last else '.'}")
+        try:
+            return self._read(output)
+        except ValueError as error:
+            raise RuleError(f"`{_joined(words)}` {error}") from None
+
+    def _fill(self, design: Mapping[str, str], seed: int) -> list[str]:
+        values = {"seed": seed, **design}
+
+        def value(match: re.Match[str]) -> str:
+            return str(values[match[1]]) if match[1] else match[0][0]
+
+        return [_FIELD.sub(value, word) for word in self._words]
+
+    def _read(self, output: str) -> float:
+        """Any doubt about which number is meant is an error."""
+        last = _last_line(output)
+        if self._pattern:
+            found = [each.strip() for each in self._pattern.findall(output)]
+            if len(found) != 1 or not re.fullmatch(_NUMBER, found[0], re.ASCII):
+                raise ValueError(
+                    f"printed {found[:3] or 'nothing'} for the pattern, which must find one "
+                    f"number. Its last line is {last[:100]!r}."
+                )
+        else:
+            # A number in a sentence may be a count or a code, and one with a unit may be in any.
+            ends, count = _LABELLED.fullmatch(last), len(_IN_TEXT.findall(output))
+            found = [ends[1]] if ends and (count == 1 or ends[1] == last) else []
+            if not found:
+                raise ValueError(
+                    f"printed {count} number{'s' * (count != 1)}, and its last line is "
+                    f"{last[:100]!r}. Let it end with the output alone on a line, or say where "
+                    r"that is, as in 'pattern=cost: (\S+)'."
+                )
+        return float(found[0].lower().replace("d", "e"))  # Fortran's 1.5D+2
+
+    def _refuse_shell(self) -> None:
+        for word in _OPERATORS.intersection(self._words):
+            raise InputError(
+                f"The command is run without a shell, so '{word}' would be an argument. Put the "
+                "steps in a script, and name that."
+            )
+        shell = False
+        for previous, word in zip(["", *self._words], self._words, strict=False):
+            is_script = shell and re.fullmatch(r"-[a-z]*c[a-z]*|/c|-command", previous.lower())
+            if is_script and set(_FIELD.findall(word)) - {"", "seed"}:
+                raise InputError(
+                    "A design's values must not be part of a shell's script. Pass them as its "
+                    """arguments: sh -c './sim "$1"' sh {column}."""
+                )
+            shell |= os.path.basename(word).lower().removesuffix(".exe") in _SHELLS
+
+
+def _split(command: str) -> list[str]:
+    """As a shell would. On Windows a backslash is part of a path, and escapes nothing."""
+    words = shlex.shlex(command, posix=True)
+    words.whitespace_split, words.commenters, words.escape = True, "", "" if _WINDOWS else "\\"
+    return list(words)
+
+
+def _parse_pattern(pattern: str | None) -> re.Pattern[str] | None:
+    if pattern is None:
+        return None
+    try:
+        compiled = re.compile(pattern, re.MULTILINE)
+    except re.error as error:
+        raise InputError(f"pattern is no regular expression: {error}.") from None
+    if compiled.groups > 1:
+        raise InputError(r"pattern needs one group, around the number, as in 'cost: (\S+)'.")
+    return compiled
+
+
+def _tail(file: IO[bytes]) -> str:
+    file.seek(max(file.seek(0, os.SEEK_END) - _TAIL, 0))
+    text = file.read().decode("utf-8-sig", errors="replace").replace("\r\n", "\n")
+    return re.sub(r"\x1b\[[0-9;]*m", "", text).replace("−", "-")
+
+
+def _last_line(text: str) -> str:
+    return (text.strip().splitlines() or [""])[-1].strip()

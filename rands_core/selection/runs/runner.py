@@ -1,0 +1,145 @@
+"""Taking a selection to its end: starting runs, retrying and storing them, and reporting."""
+
+import dataclasses
+from collections import Counter
+from collections.abc import Callable
+from typing import Any
+
+from rands_core.basics.value_kinds import POSITIVE, Choice, Flag, Number
+from rands_core.errors import InputError, OutputError, note_run
+from rands_core.selection.course.batch_queue import BatchQueue
+from rands_core.selection.course.run_queue import RunQueue
+from rands_core.selection.files.checkpoint import Checkpoint
+from rands_core.selection.results.assessment import assess
+from rands_core.selection.results.result import Result
+from rands_core.selection.runs.launchers import Ended, InParallel, InProcess
+from rands_core.selection.runs.portable import Portable
+from rands_core.selection.runs.progress import Progress
+from rands_core.selection.terms.records import Failure, Key, Outcome
+
+
+@dataclasses.dataclass
+class Running:
+    """The keywords that say how runs are made. They are checked on creation."""
+
+    executor: Any = None
+    progress: bool | None = None
+    callback: Callable[[Result], Any] | None = None
+    timeout: float | None = None
+    retries: int = 0
+    on_error: str = "raise"
+    vectorized: bool = False
+
+    def __post_init__(self) -> None:
+        if not (self.executor is None or hasattr(self.executor, "submit")):
+            raise InputError(f"executor must be a concurrent.futures.Executor: {self.executor!r}")
+        if not (self.callback is None or callable(self.callback)):
+            raise InputError(f"callback must be a function of a result, not {self.callback!r}.")
+        if self.progress is not None:
+            self.progress = Flag().parse("progress", self.progress)
+        if self.timeout is not None:
+            self.timeout = POSITIVE.parse("timeout", self.timeout)
+        self.retries = int(Number(0, 100, whole=True).parse("retries", self.retries))
+        self.on_error = Choice(("raise", "drop")).parse("on_error", self.on_error)
+        self.vectorized = Flag().parse("vectorized", self.vectorized)
+        if self.vectorized and self.on_error == "drop":
+            raise InputError(
+                "A batch that fails names no design, so vectorized=True cannot drop one. Leave "
+                "on_error out."
+            )
+
+
+class Runner:
+    def __init__(
+        self,
+        queue: RunQueue | BatchQueue,
+        simulate: Callable[..., Any],
+        how: Running,
+        checkpoint: Checkpoint | None,
+    ) -> None:
+        self._queue: Any = queue  # each kind takes only the keys that it gives
+        self._how, self._checkpoint = how, checkpoint
+        options = queue.stages.options
+        workers, seed = options.keywords["workers"], options.keywords["seed"]
+        self._launcher: InProcess | InParallel = InProcess(simulate)
+        if workers > 1 or how.executor is not None or how.timeout:
+            kinds = () if how.vectorized else tuple(set(map(type, options.designs.values)))
+            portable = Portable(simulate, kinds)
+            self._launcher = InParallel(portable, seed, workers, how.executor, how.timeout)
+        self._failures: Counter[Key] = Counter()
+
+    def run(self) -> str | None:
+        """Returns why the selection stopped."""
+        progress, reason = Progress(self._how.progress), None
+        try:
+            reason = self._loop(progress)
+        finally:
+            self._launcher.close()
+            progress.finish(self._queue.stages, reason)
+        return reason
+
+    def _loop(self, progress: Progress) -> str | None:
+        queue, launcher = self._queue, self._launcher
+        # The callback is not asked again about what a checkpoint holds, only about its end.
+        replaying = self._checkpoint is not None
+        while not queue.done:
+            if queue.use_next():
+                if not replaying and self._is_told_to_stop():
+                    return "callback"
+            elif launcher.has_room and (key := queue.take()):
+                if (stored := self._stored(key)) is not None:
+                    queue.answer(key, stored)
+                    continue
+                if replaying and self._is_told_to_stop():
+                    return "callback"
+                replaying = False
+                launcher.start(key, queue.arguments(key))
+            else:
+                progress.update(queue.stages)
+                for ended in launcher.wait():
+                    self._settle(ended)
+        return queue.stages.reason
+
+    def _stored(self, key: Key) -> Outcome | None:
+        stored = self._checkpoint.find(key) if self._checkpoint else None
+        return None if isinstance(stored, Failure) and self._how.on_error != "drop" else stored
+
+    def _is_told_to_stop(self) -> bool:
+        stages, callback = self._queue.stages, self._how.callback
+        if not (callback and stages.begun):
+            return False
+        reason = stages.reason if self._queue.done else None
+        return bool(callback(assess(stages, reason, with_cautions=False))) and not reason
+
+    def _settle(self, ended: Ended) -> None:
+        queue, (key, outcome, error, cautions) = self._queue, ended
+        for caution in cautions:
+            queue.stages.caution(caution)
+        if error is None:
+            try:
+                outcome = queue.check(key, outcome)
+            except OutputError as refusal:
+                error = refusal
+        if error is not None:
+            self._failures[key] += 1
+            if self._failures[key] <= self._how.retries:
+                # With the same random numbers: fresh ones would leave out the runs that are hard.
+                self._launcher.start(key, queue.arguments(key))
+                return
+            if self._how.on_error == "raise":
+                if not isinstance(error, OutputError):
+                    note_run(error, queue.describe(key))
+                raise error
+            outcome = Failure(_why(key, error, self._failures[key]))
+        queue.answer(key, outcome)
+        if self._checkpoint:
+            self._checkpoint.add(key, outcome)
+
+
+def _why(key: Key, error: Exception, tries: int) -> str:
+    cause = f"{type(error).__name__}: {error}"
+    if isinstance(error, OutputError):
+        cause = f"its output was {error.output!r}, not one finite number"
+    return f"replication {key.replication + 1} failed{f' {tries} times' * (tries > 1)}: {cause}"[
+        :1000
+    ]

@@ -1,0 +1,1 @@
+"""What all parts of a selection speak of: designs, runs and their outcomes."""
