@@ -10,7 +10,10 @@ from storage.errors import BadLocation, StoreError
 from workers.cluster import ClusterError
 
 COMPLETE, INCOMPLETE, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
-COMMANDS = ("run", "plan", "status", "report", "compare", "list", "reproduce", "advise", "select")
+COMMANDS = (
+    *("run", "plan", "status", "report", "compare", "list", "check"),
+    *("reproduce", "advise", "select"),
+)
 
 USAGE = """\
 Compare ranking-and-selection procedures.
@@ -24,6 +27,8 @@ Compare ranking-and-selection procedures.
         [budget=200] [margin=0.03]                   say which beat the baseline, by how much
         [decide=true] [cap=1e6] [cluster.KEY=VALUE]  and run more where that is undecided
   python -m sweep list [PAPER] [plugins=FILE]        show grids, problems and rules
+  python -m sweep check FILE.py [only=NAME] [threshold=0.05] [KEY=VALUE]
+                                                     test a plug-in's rules for common faults
   python -m sweep reproduce [only=NAME] [macroreps=1e5]
                                                      check the published results
   python -m sweep advise FILE [budget=100] [minimize=true] [json=true]

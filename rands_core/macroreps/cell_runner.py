@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import numba
 import numpy as np
 
+from rands_core.engine.state import State
 from rands_core.errors import RuleError
 from rands_core.jit.compile import compile_once
 from rands_core.jit.rows import ROW
@@ -168,6 +169,11 @@ class Simulation:
             for threshold in curve.thresholds
             if runner
         ]
+
+    @property
+    def state(self) -> State:
+        """As the latest macro-replication left it, if the cell is one plain trajectory."""
+        return self._passes[0].trial.state
 
     def _plan(self, *, batches: bool = False) -> Iterator[_Pass]:
         by_threshold: dict[float | None, list[Watched]] = {}

@@ -44,7 +44,7 @@ def final_state(budget, **given):
     """The state in which the first macro-replication ends."""
     simulation = Simulation(make_cell({"budget": [budget]}, **given))
     simulation.run(0, 1)
-    return simulation._passes[0].trial.state
+    return simulation.state
 
 
 @numba.njit

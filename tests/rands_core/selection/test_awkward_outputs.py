@@ -72,14 +72,6 @@ def test_no_noise(procedure):
 
 
 @every_procedure
-@pytest.mark.parametrize("sds", [(0, 1, 1), (1, 0, 1), (0, 0, 1), (0, 1, 0)])
-def test_no_noise_in_some_systems(procedure, sds):
-    result = select_best(normal((0, 2, -1), sds), 3, seed=2, **settings(procedure))
-    assert_sound(result)
-    assert result.best == 1
-
-
-@every_procedure
 def test_exact_ties_without_noise_end_with_a_warning(procedure):
     with pytest.warns(UserWarning, match="by lot"):
         assert_sound(select_best(lambda i, rng: 1, 3, seed=1, **settings(procedure)))
@@ -113,19 +105,6 @@ def rare(mean, sd, rng):
     mean[0], mean[1], mean[2] = 0.1, 0.2, 0.05
 """,
 )
-
-
-@every_procedure
-@pytest.mark.parametrize("p", [0.1, 0.5, 1])
-def test_ties_and_coin_flips_favour_no_index(procedure, p):
-    """Each system is chosen a third of the time, within 4.5 standard errors."""
-    keywords = settings(procedure, budget=30) | {"max_samples": 500}
-    stopping = {keywords.pop("stopping"): [keywords.pop("threshold")]}
-    for counted in (0, 2):
-        found = cells.simulate(
-            2000, stopping, problem="coins", p=p, counted=counted, sources=(COINS,), **keywords
-        )
-        assert abs(cells.proportion_z(found["pics"][0], 2 / 3, 2000)) < 4.5
 
 
 @pytest.mark.parametrize("procedure", [("ocba_ll", "eoc_bonf"), ("ocba_delta", "pgs_slep")])
@@ -194,13 +173,6 @@ def test_offset_scale_and_sign_change_no_decision(procedure, offset, scale):
     assert (moved.best, moved.counts.tolist()) == (plain.best, plain.counts.tolist())
     assert (moved.means - offset) / scale == pytest.approx(plain.means, abs=1e-5)
     assert (moved.pcs, moved.eoc / abs(scale)) == pytest.approx((plain.pcs, plain.eoc), rel=1e-3)
-
-
-@every_procedure
-def test_two_systems(procedure):
-    result = select_best(normal((0, 1.5)), 2, seed=7, **settings(procedure))
-    assert_sound(result)
-    assert result.best == 1
 
 
 @every_procedure

@@ -1,0 +1,1 @@
+"""What every rule must do, built in or a user's."""
