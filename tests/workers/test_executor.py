@@ -103,6 +103,49 @@ def test_it_keeps_the_contract_of_an_executor(start, gate):
     start(script=PRELUDE + CALLS).finish()
 
 
+AT_EXIT = """
+import warnings
+
+def chatty():
+    print("from Python")
+    os.system("echo from a program >&2")
+    warnings.warn("mind the gap", RuntimeWarning)
+
+import ray
+filters, pool = list(warnings.filters), RayExecutor(cpus=1)
+with pytest.warns(RuntimeWarning, match="mind the gap"):
+    pool.submit(chatty).result()
+assert warnings.filters == filters
+for name in "ab":
+    pool.submit(lambda name=name: time.sleep(0.5) or (GATE / name).touch())
+"""
+
+
+def test_prints_and_warnings_arrive_and_the_program_waits_for_its_calls(start, gate, environment):
+    output = start(script=PRELUDE + AT_EXIT).finish()
+    assert "from Python" in output and "from a program" in output
+    assert sorted(os.listdir(environment["RANDS_TEST_GATE"])) == ["a", "b"]
+
+
+NO_START = """
+import ray, re, shutil
+
+def fail(*_, _temp_dir, **__):
+    pathlib.Path(_temp_dir, "raylet.err").write_text("why")
+    raise RuntimeError("no raylet")
+
+ray.init = fail
+message = str(pytest.raises(Exception, RayExecutor).value)
+logs = re.search(r"its logs are in (\\S+)\\)", message)[1]
+assert pathlib.Path(logs, "raylet.err").read_text() == "why"
+shutil.rmtree(logs)
+"""
+
+
+def test_the_logs_of_a_ray_that_does_not_start_are_kept(start, gate):
+    start(script=PRELUDE + NO_START).finish()
+
+
 SLOW = pytest.mark.skipif("RANDS_TEST_SLOW" not in os.environ, reason="in make ray-versions")
 
 

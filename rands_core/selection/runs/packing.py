@@ -102,7 +102,7 @@ def _entries(wrapper: Any) -> list[tuple[tuple[Any, ...], dict[str, Any], Any]]:
     """
     if not (size := wrapper.cache_info().currsize):
         return []
-    held = gc.get_referents(wrapper)
+    held = [each for each in gc.get_referents(wrapper) if each is not CACHED]
     tables = (
         e for e in held[::-1] if type(e) is dict and e is not vars(wrapper) and len(e) == size
     )

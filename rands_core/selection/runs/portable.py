@@ -41,12 +41,14 @@ class Portable:
 
     def __init__(self, simulate: Any, kinds: Sequence[type], refusal: str | None = None) -> None:
         self.simulate, self.kinds, self.refusal = simulate, kinds, refusal
+        self._errors = np.geterr()  # each thread has its own
         self._cautions: list[str] = []
         self._afresh = False  # whether a caution says that already
 
     def __call__(self, design: "PortableDesign", rng: Any, _: Any) -> tuple[Any, list[str]]:
         """In a thread. In another process, an `arrival.Simulator` takes its place."""
-        return self.simulate(design.value, rng), []
+        with np.errstate(**self._errors):
+            return self.simulate(design.value, rng), []
 
     def take_cautions(self) -> list[str]:
         """Those that are new. An executor may pack in a thread of its own."""
@@ -76,7 +78,7 @@ class Portable:
     def _parcel(self) -> tuple[Any, ...]:
         payload = self.packed.payload
         watched = [] if self._afresh else list(own_files.own_modules())
-        return secrets.token_hex(8), payload, watched, list(map(str, sys.path)), np.geterr()
+        return secrets.token_hex(8), payload, watched, list(map(str, sys.path)), self._errors
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _Summons(), self._parcel

@@ -1,5 +1,6 @@
 """A store on S3, served by moto on loopback."""
 
+import os
 import socket
 
 import pyarrow as pa
@@ -7,6 +8,8 @@ import pyarrow.parquet as pq
 import pytest
 from faulty_s3 import KEY, REGION, SECRET, uri
 from sweeps import GATED, assert_same_curves
+
+from sweep import load_curves
 
 
 @pytest.fixture
@@ -71,6 +74,17 @@ def test_settings_may_come_from_the_environment(port, client, store, start):
     }
     sweep = start(*GATED, "out=s3://bucket/copied", variables=variables)
     assert "100.0% stored" in sweep.finish()
+
+
+def test_load_curves_needs_rights_only_below_the_folder(
+    s3_server, client, undisturbed, monkeypatch
+):
+    for path in undisturbed.out.rglob("*.parquet"):
+        client.upload_file(str(path), "bucket", f"mine/{path.relative_to(undisturbed.out)}")
+    s3_server.prefix = "mine"
+    monkeypatch.delenv("AWS_EC2_METADATA_DISABLED", raising=False)
+    assert load_curves(uri(s3_server.port, "bucket/mine")).equals(undisturbed.curves)
+    assert "AWS_EC2_METADATA_DISABLED" not in os.environ
 
 
 def test_a_missing_bucket_is_bad_input(port, command):

@@ -1,9 +1,11 @@
 """The same call goes on from its checkpoint, and ends as an undisturbed one."""
 
+import dataclasses
 import json
 import shutil
 import subprocess
 import sys
+import threading
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -201,6 +203,58 @@ def test_a_version_1_checkpoint(tmp_path):
     result = select_best(Counted(limit=0), designs, on_error="drop", checkpoint=path, **keywords)
     assert (result.name, list(result.dropped), result.seed) == ("b", ["c"], 7)
     assert result.means[1] == pytest.approx(np.mean([x for (i, _), x in stored if i == 1]))
+
+
+def stock(extra=0):
+    return {
+        "a": Store({"north", "east"}, np.arange(2000)),
+        "b": Store({"west"}, np.arange(3 + extra)),
+    }
+
+
+@dataclasses.dataclass
+class Store:
+    sites: set
+    levels: np.ndarray
+
+    def sell(self, rng):
+        self.levels[0] -= 1
+        return rng.normal(len(self.sites))
+
+
+SIX = {"allocation": "equal", "stopping": "budget", "threshold": 6, "n0": 3}
+
+
+def sold_out():
+    designs = stock()
+    for each in designs.values():
+        each.levels[0] -= 3
+    return designs
+
+
+@pytest.mark.parametrize("designs", [stock, sold_out])
+def test_a_version_2_checkpoint_knows_its_designs_before_and_after_their_runs(tmp_path, designs):
+    path = shutil.copy(DATA / "checkpoint-v2.jsonl", tmp_path)
+    stored = [json.loads(line) for line in Path(path).read_text().splitlines()[1:-1]]
+    result = select_best(Counted(limit=0), designs(), checkpoint=path, **SIX)
+    assert result.means[0] == pytest.approx(np.mean([x for (i, _), x in stored if i == 0]))
+    with pytest.raises(InputError, match="other designs"):
+        select_best(Counted(limit=0), stock(extra=1), checkpoint=path, **SIX)
+
+
+@pytest.mark.parametrize("designs", [stock, sold_out])
+def test_a_version_3_saved_selection(designs):
+    selection = Selection.load(DATA / "selection-v3.json", designs=designs())
+    assert selection.result().counts.tolist() == [3, 3] and selection.done
+    with pytest.raises(InputError, match="other designs"):
+        Selection.load(DATA / "selection-v3.json", designs=stock(extra=1))
+
+
+def test_designs_that_cannot_be_compared_draw_a_warning(tmp_path):
+    designs = [{"lock": threading.Lock()}, {}]
+    with pytest.warns(UserWarning, match="type lock, which cannot be compared"):
+        result = select_best(lambda _, rng: rng.normal(), designs, checkpoint=tmp_path / "a", **SIX)
+    assert any("cannot tell these designs" in text for text in result.warnings)
 
 
 def test_a_version_2_saved_selection():

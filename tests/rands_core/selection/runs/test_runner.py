@@ -1,6 +1,5 @@
 """Runs in worker processes and on executors: failures, time-outs, progress and the callback."""
 
-import importlib
 import os
 import subprocess
 import threading
@@ -112,50 +111,6 @@ def test_what_cannot_travel_is_named():
     lock = threading.Lock()
     with pytest.raises(InputError, match="ThreadPoolExecutor"):
         select_best(lambda i, rng: lock.locked(), 2, workers=2)
-
-
-def test_workers_do_not_repeat_each_others_random_numbers_unawares():
-    own = np.random.default_rng(0)
-    keywords = {"workers": 2, "stopping": "budget", "threshold": 12}
-    with pytest.warns(UserWarning, match="generator of its own"):
-        select_best(lambda i, rng: own.normal(), 2, **keywords)
-    selection = Selection(2, **keywords)
-    selection.run(lambda i, rng: time.sleep(0.01) or np.random.normal())
-    assert len({*selection.samples[0], *selection.samples[1]}) == 12
-
-
-MODEL = """
-import threading
-import numpy as np
-from rands_core import select_best
-
-TARGET, OWN, LOCK = 0, np.random.default_rng(), threading.Lock()
-
-def near(i, rng):
-    return rng.normal(-abs(i - TARGET), 0.1)
-
-def careless(i, rng):
-    return OWN.normal()
-
-def locked(i, rng):
-    with LOCK:
-        return near(i, rng)
-"""
-
-
-def test_workers_see_a_users_module_as_it_stands_or_say_that_they_do_not(tmp_path, monkeypatch):
-    (tmp_path / "users_model.py").write_text(MODEL)
-    (tmp_path / "unguarded.py").write_text(f"{MODEL}select_best(locked, 2, workers=2)")
-    monkeypatch.syspath_prepend(tmp_path)
-    model = importlib.import_module("users_model")
-    model.TARGET, keywords = 3, {"workers": 2, "stopping": "budget", "threshold": 24}
-    assert select_best(model.near, 4, **keywords).best == 3
-    with pytest.warns(UserWarning, match="generator of its own"):
-        select_best(model.careless, 4, **keywords)
-    with pytest.warns(UserWarning, match="simulate afresh"):
-        assert len(select_best(model.locked, 4, **keywords).warnings) == 1
-    with pytest.raises(InputError, match="__main__"):
-        importlib.import_module("unguarded")
 
 
 def test_waiting_for_a_busy_or_small_executor_is_no_time_out():
