@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: quickstart test lint bench docs claims coverage trials ray-versions
+.PHONY: quickstart test lint bench docs claims coverage trials ray-versions platforms oldest
 
 quickstart: $(VENV)/.installed
 	$(BIN)/python -m sweep +grid=quickstart
@@ -20,7 +20,7 @@ lint: $(VENV)/.installed-lint
 	$(BIN)/mypy
 	$(BIN)/hadolint docker/Dockerfile
 	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec docker/compose.yaml
-	$(BIN)/shellcheck docker/*.sh examples/*.sh tools/*.sh tools/trials/*.sh
+	$(BIN)/shellcheck docker/*.sh examples/*.sh tools/*.sh tools/*/*.sh
 
 bench: $(VENV)/.installed
 	$(BIN)/python -m benchmarks $(PARTS)
@@ -41,6 +41,12 @@ trials: $(VENV)/.installed-cluster
 
 ray-versions: $(VENV)/.installed-test
 	PATH="$(abspath $(BIN)):$$PATH" tools/ray_versions.sh $(VERSIONS)
+
+platforms: $(VENV)/.installed
+	PATH="$(abspath $(BIN)):$$PATH" tools/platforms/run.sh $(PLATFORMS)
+
+oldest: $(VENV)/.installed
+	PATH="$(abspath $(BIN)):$$PATH" tools/platforms/run.sh oldest
 
 $(VENV)/.installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed: try make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
