@@ -36,11 +36,11 @@ def printed(process, status=0):
     return output
 
 
-def until(condition):
+def until(condition, pause=0.05):
     deadline = time.monotonic() + 600
     while not condition():
         assert time.monotonic() < deadline
-        time.sleep(0.05)
+        time.sleep(pause)
 
 
 def has_ended(pid):
@@ -112,7 +112,7 @@ def test_a_default_timeout_of_sockets_does_not_matter():
 def test_more_workers_than_windows_can_wait_for_at_once(tmp_path):
     def meet(i, rng):
         (tmp_path / str(os.getpid())).touch()
-        until(lambda: len(os.listdir(tmp_path)) == 64)
+        until(lambda: len(os.listdir(tmp_path)) == 64, pause=5)  # leaves the CPU to the rest
         return rng.normal(9 * i)
 
     assert select_best(meet, 22, workers=64, threshold=66, **FIRST_STAGE).best == 21
