@@ -22,7 +22,8 @@ def two(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "words", [["upper_bound.py"], ["steady_leader.py", "threshold=10"], ["skewed.py"]]
+    "words",
+    [["upper_bound.py"], ["steady_leader.py", "threshold=10"], ["plain_python.py"], ["skewed.py"]],
 )
 def test_the_examples_pass(command, words):
     output = command("check", EXAMPLES / words[0], *words[1:])
