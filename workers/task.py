@@ -108,8 +108,8 @@ def _check(simulation: Simulation, work: Work, stored: Mapping[str, np.ndarray])
     if agree(simulation.run(work.start, work.stop), first):
         raise RuleError(
             f"{paths} no longer gives the results that are stored, though its files look the same. "
-            "Something else that it uses has changed, such as a package or an environment "
-            "variable. Undo that, or edit the plug-in (a comment will do) to compute it afresh"
+            "Something else has changed, such as a package, an environment variable or a Parquet "
+            "file. Undo that, or edit the plug-in (a comment will do) to compute it afresh"
         )
     return {
         f"{paths} gives other results each time it runs, so nothing can check that it is still the "

@@ -27,6 +27,7 @@ class PluginNote:
             self.paths: list[str] = list(map(str, note.get("paths", ())))
             self._files: dict[str, str] = dict(note.get("files", {}))  # at the latest run
             self._first = {key: dict(each) for key, each in note.get("first_seen", {}).items()}
+            self._values: dict[str, str] = dict(note.get("values", {}))
         except (ValueError, TypeError, AttributeError):
             raise InputError(
                 f"{folder.name}/{NAME} is damaged. Delete it. If a file that a plug-in reads has "
@@ -51,7 +52,7 @@ class PluginNote:
                 source.absolute(n) for n, held in self._known(source).items() if held != SCRATCH
             ]
             self._files |= {path: digest(path) for path in files}
-        if self.paths or self._first:
+        if self.paths or self._first or self._values:
             self._write()
         else:
             self._folder.delete(NAME)
@@ -76,6 +77,15 @@ class PluginNote:
             self._write()
         return None
 
+    def changed(self, values: Mapping[tuple[Source, str], str]) -> set[Source]:
+        """The plug-ins with a rule that held other values when a run of it last ended."""
+        return {key[0] for key, now in values.items() if self._values.get(_name(*key), now) != now}
+
+    def end(self, values: Mapping[tuple[Source, str], str]) -> None:
+        if values:
+            self._values |= {_name(*key): held for key, held in values.items()}
+            self._write()
+
     def edited(self) -> list[str]:
         """The files that have changed since the latest run. One that is gone may have moved."""
         held = self._files.items()
@@ -89,4 +99,9 @@ class PluginNote:
 
     def _write(self) -> None:
         note = {"format": FORMAT, "paths": self.paths, "files": self._files}
-        self._folder.write(NAME, json.dumps(note | {"first_seen": self._first}, indent=1).encode())
+        note |= {"first_seen": self._first, "values": self._values}
+        self._folder.write(NAME, json.dumps(note, indent=1).encode())
+
+
+def _name(source: Source, rule: str) -> str:
+    return f"{source.version} {rule}"

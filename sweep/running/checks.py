@@ -1,4 +1,4 @@
-"""Before a plug-in's curves grow: does it still give what is stored?
+"""Before a plug-in's curves grow, or once it holds other values: does it give what is stored?
 
 Its name covers the files that it is seen to load, but not packages, the environment or a server.
 """
@@ -8,6 +8,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from rands_core.registry.user_files import Source
+from rands_core.selection.terms.content import Content
 from storage.folder import Folder
 from storage.index import Block, Index
 from storage.merge import merge
@@ -19,6 +20,17 @@ from workers.task import Work
 _ENOUGH, _SECONDS = 1000, 10.0  # macro-replications, and the most CPU time for them in one cell
 _ANY = 2**62  # macro-replications: what a shorter grid leaves unused may be used again
 _COMPARED = ("n", "incorrect", "bad", "loss")
+
+
+def held_values(grid: Grid) -> dict[tuple[Source, str], str]:
+    """A hash of all that each rule of a plug-in refers to, however that was loaded."""
+    combinations = dict.fromkeys(each.rules for each in grid.planned)
+    rules = dict.fromkeys(rule for each in combinations for rule in each.present)
+    return {
+        (rule.source, f"{rule.kind} {rule.name}"): Content(rule.function, running=True).digest
+        for rule in rules
+        if rule.source
+    }
 
 
 def doubted_sources(grid: Grid, work: list[Work], failures: list[Failure]) -> set[Source]:

@@ -18,7 +18,7 @@ from sweep.report.findings import Findings, findings
 from sweep.results import config_record, failures, files, outdated, receipt
 from sweep.results.plan_table import plan_table
 from sweep.results.prefixes import shorter_lengths
-from sweep.running.checks import checks_of, doubted_sources
+from sweep.running.checks import checks_of, doubted_sources, held_values
 from sweep.running.computing import compute, on_signals
 from sweep.running.work_left import missing_work, size, total_size
 from sweep.text.formatting import count_text
@@ -75,19 +75,21 @@ def run_grid(config: Config, grid: Grid) -> Finished:
         # The old files go before the new plan comes, however this run ends.
         outdated.retire(folder, outdated.stamp_when_done(plan))
         earlier = [each for each in failures.read(folder) if curves.intersection(each.curves)]
-        if not earlier and (found := receipt.findings_if_current(folder, planned)):
+        changed = PluginNote(folder).changed(values := held_values(grid))
+        if not (earlier or changed) and (found := receipt.findings_if_current(folder, planned)):
             begin(total)
             return Finished(folder, True, found)
         index = scan(folder, curves)
         _set_aside(folder, index.damaged)
         work = missing_work(grid, index, config.seed, shorter_lengths(plan))
-        doubted = doubted_sources(grid, work, earlier)
+        doubted = doubted_sources(grid, work, earlier) | changed
         checks = checks_of(folder, grid, index, config.seed, doubted)
         begin(done := max(total - sum(size(each.cell, each.size) for each in work), 0))
         failed = (
             compute(folder, checks + work, done, total, config.cluster) if checks + work else []
         )
         failures.write(folder, failed)
+        PluginNote(folder).end(values)
         table, index = files.merged(folder, plan, index)
         _set_aside(folder, index.damaged)
         written, found = files.write_curves(folder, table), findings(table)

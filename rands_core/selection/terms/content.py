@@ -40,9 +40,7 @@ class Content:
         self.unseen: set[str] = set()
         self.sizes: dict[int, int] = {}
         self._running, self._earlier = running, sizes or {}
-        self._done: dict[
-            int, tuple[Any, bytes]
-        ] = {}  # with the value, so that its id stays its own
+        self._done: dict[int, tuple[Any, bytes]] = {}  # with the value, so that its id is kept
         self._open: dict[int, int] = {}  # the depth of each value that is being read
         self._loops = 0
         try:
@@ -133,7 +131,7 @@ class Content:
         library = kind.__module__.partition(".")[0]
         yield from _class(kind, whole=False)
         try:
-            if library == "numba" and hasattr(value, "py_func"):
+            if library in ("numba", "rands_core") and hasattr(value, "py_func"):  # compiled
                 state = [value.py_func]
             elif library == "pandas" and hasattr(value, "to_numpy"):  # not its inner layout
                 labels = [each.tolist() for each in getattr(value, "axes", ())]

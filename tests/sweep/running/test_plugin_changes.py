@@ -2,12 +2,14 @@
 
 import os
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-from sweeps import curves
+from sweeps import ROOT, curves
 
+from rands_core.macroreps.cell_runner import catalog_of
 from sweep import compare
 
 GRID = {
@@ -67,8 +69,6 @@ def own_modules(tmp_path, monkeypatch):
     """Each test's plug-in has a folder of its own, which a worker would get from its name."""
     monkeypatch.setattr("rands_core.registry.catalog._plugins", {})
     yield
-    from rands_core.macroreps.cell_runner import catalog_of
-
     catalog_of.cache_clear()
     for name in [name for name in sys.modules if name.startswith("far_")]:
         del sys.modules[name]
@@ -124,6 +124,45 @@ def test_a_change_that_no_file_shows_is_found_before_the_curves_grow(swept, here
     swept(**GRID | {"macroreps": 60})
     swept("fresh", **GRID | {"macroreps": 60})
     assert results("out") == results("fresh")
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        "import pyarrow.csv; share = len(pyarrow.csv.read_csv(str(ROOT / 'data/rows.csv')))",
+        "share = os.environ['SHARE']",
+    ],
+)
+def test_a_finished_sweep_checks_a_plugin_that_holds_other_values(head, swept, here, monkeypatch):
+    def run(share, **options):
+        Path("data/rows.csv").write_text("x\n" + "1\n" * share)
+        monkeypatch.setenv("SHARE", str(share))
+        monkeypatch.setattr("rands_core.registry.catalog._plugins", {})  # as in a new process
+        catalog_of.cache_clear()
+        return swept(**GRID, **options)
+
+    write(0, head)
+    run(3)
+    first = results("out")
+    run(4)  # other values, but the same decisions
+    assert here.computed == 0 and results("out") == first
+    for _ in range(2):
+        assert "no longer gives the results that are stored" in run(1, status=1)
+    run(3)
+    assert here.computed == 0 and results("out") == first
+
+
+def test_the_examples_hold_the_same_values_in_every_process():
+    script = f"""if True:
+        from sweep.grid.compose import compose
+        from sweep.grid.expand import expand
+        from sweep.running.checks import held_values
+        for name in ("upper_bound", "inventory"):
+            grid = expand(compose({{"grid": {str(ROOT / "examples")!r} + f"/{{name}}.yaml"}}))
+            print(*held_values(grid).values())
+    """
+    first, second = (subprocess.check_output([sys.executable, "-c", script]) for _ in range(2))
+    assert first == second and len(set(first.split())) == 2
 
 
 def test_a_new_configuration_does_not_join_stale_ones(swept, monkeypatch):
