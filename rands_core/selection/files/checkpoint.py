@@ -96,13 +96,14 @@ class Checkpoint:
                 f"The checkpoint {self._path} holds runs with {others[0]}. Go back to that, or "
                 "name another file."
             )
-        self._designs = None if rough or identity["vectorized"] else designs
+        same = designs.at_first.digest in self._digests  # or the next call would not be warned
+        self._designs = designs if same and not identity["vectorized"] else None
         if self.header.get("source") != identity["source"]:
             warn(
                 f"simulate has changed since {self._path} was begun, and its stored outputs are "
                 "being used. If the change alters outputs, name another file."
             )
-        return fingerprints.doubt(designs, self._path, rough=rough)
+        return fingerprints.doubt(designs, self._digests, self._path, rough=rough)
 
     def find(self, key: Key) -> Outcome | None:
         """None unless the run is stored whole."""

@@ -19,11 +19,16 @@ def matches(designs: Designs, stored: list[str], *, rough: bool) -> bool:
     """`rough`: the file is from before designs were known by their whole content."""
     if rough:
         return rough_fingerprint((designs.keys, designs.values)) in stored
-    return designs.at_first.digest in stored
+    return designs.at_first.digest.partition("/")[0] in {str(x).partition("/")[0] for x in stored}
 
 
-def doubt(designs: Designs, path: object, *, rough: bool) -> str | None:
+def doubt(designs: Designs, stored: list[str], path: object, *, rough: bool) -> str | None:
     """Why a file might be taken for these designs' though it is not."""
+    if not rough and designs.at_first.digest not in stored:
+        return (
+            f"The designs differ from those of {path} in the order of a dictionary or the code of "
+            "a method, and its stored outputs are being used. If that alters outputs, start afresh."
+        )
     if rough and not _is_plain(designs.values, 7):
         why = "it is from an earlier release, which knew an object mostly by how it prints"
     elif unseen := designs.at_first.unseen:

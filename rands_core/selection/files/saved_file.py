@@ -114,7 +114,7 @@ def read(path: str | os.PathLike[str], given: dict[str, Any]) -> Saved:
         stored = saved["designs"] if isinstance(saved["designs"], list) else [saved["designs"]]
         if not fingerprints.matches(given["designs"], stored, rough=version == 2):
             raise InputError(f"{path} was saved with {fingerprints.OTHER_DESIGNS}.")
-        if doubt := fingerprints.doubt(given["designs"], path, rough=version == 2):
+        if doubt := fingerprints.doubt(given["designs"], stored, path, rough=version == 2):
             warn(doubt)
             saved["cautions"] = [*saved.get("cautions", ()), doubt]
     for key in set(saved["functions"]) - functions.keys():

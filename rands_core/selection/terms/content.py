@@ -1,6 +1,6 @@
 """A hash of all that a value holds, which is the same in every process.
 
-It goes where pickle goes, but is free of addresses and of the order of sets and mappings.
+It goes where pickle goes, but is free of addresses and of the order of sets.
 """
 
 import contextlib
@@ -8,11 +8,13 @@ import copyreg
 import functools
 import hashlib
 import inspect
+import io
 import itertools
+import pickle
 import random
 import sys
 import types
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -24,22 +26,29 @@ GLOBAL_GENERATORS = (np.random.mtrand._rand, random._inst)  # type: ignore[attr-
 CACHED = type(functools.cache(abs))
 
 _ATOMS = {type(None), bool, int, float, complex, str, bytes, range}
+_MANY = 1000  # members, which are too slow to watch one by one
 
 
 class Content:
     """`unseen` names the kinds of thing whose content could not go into `digest`.
 
-    running: the value is being watched for changes, so no source text is read.
+    exact: the order of a dictionary counts too, and so does each method of an object's class.
+    running: the value is being watched for changes in one process, so no source text is read.
     sizes: of its dictionaries at an earlier look. What has been added since is left out, as a
         cache's entries should be.
     """
 
     def __init__(
-        self, value: Any, *, running: bool = False, sizes: dict[int, int] | None = None
+        self,
+        value: Any,
+        *,
+        exact: bool = False,
+        running: bool = False,
+        sizes: dict[int, int] | None = None,
     ) -> None:
         self.unseen: set[str] = set()
         self.sizes: dict[int, int] = {}
-        self._running, self._earlier = running, sizes or {}
+        self._exact, self._running, self._earlier = exact, running, sizes or {}
         self._done: dict[int, tuple[Any, bytes]] = {}  # with the value, so that its id is kept
         self._open: dict[int, int] = {}  # the depth of each value that is being read
         self._loops = 0
@@ -66,17 +75,34 @@ class Content:
         return digest.digest()
 
     def _unordered(self, items: Iterable[Any]) -> memoryview:
+        items = list(items)
+        if self._running and len(items) > _MANY and (whole := _snapshot(items)):
+            return whole
         return memoryview(b"".join(sorted(map(self._hash, items))))
+
+    def _ordered(self, items: Sequence[Any]) -> Iterable[Any]:
+        """A long list of plain values is quicker in one piece."""
+        plain = len(items) > 20 and set(map(type, items)) <= _ATOMS
+        if self._running and (plain or len(items) > _MANY) and (whole := _snapshot(items)):
+            return [whole]
+        with contextlib.suppress(ValueError):  # a number too long to spell
+            if plain:
+                return ["all of", ascii(list(items))]
+        return items
 
     def _parts(self, value: Any) -> Iterator[Any]:
         kind = type(value)
         if kind in (list, tuple):
             yield "list"
-            yield from _at_once(value)
+            yield from self._ordered(value)
         elif kind in (dict, types.MappingProxyType):
             self.sizes[id(value)] = len(value)
             yield "dict"
-            yield self._unordered(itertools.islice(value.items(), self._earlier.get(id(value))))
+            pairs = itertools.islice(value.items(), self._earlier.get(id(value)))
+            if self._exact:
+                yield from self._ordered(list(itertools.chain.from_iterable(pairs)))
+            else:
+                yield self._unordered(pairs)
         elif isinstance(value, set | frozenset):
             yield from self._members(value)
         elif kind is np.ndarray or isinstance(value, np.generic):
@@ -129,14 +155,12 @@ class Content:
     def _instance(self, value: Any) -> Iterator[Any]:
         kind = type(value)
         library = kind.__module__.partition(".")[0]
-        yield from _class(kind, whole=False)
+        yield from _class(kind, whole=self._exact)
         try:
             if library in ("numba", "rands_core") and hasattr(value, "py_func"):  # compiled
                 state = [value.py_func]
             elif library == "pandas" and hasattr(value, "to_numpy"):  # not its inner layout
-                labels = [each.tolist() for each in getattr(value, "axes", ())]
-                columns = [each for _, each in value.items()] if value.ndim > 1 else [value]
-                state = [labels, *(each.to_numpy() for each in columns)]
+                state = _of_pandas(value)
             elif library == "torch" and hasattr(value, "numpy"):  # its pickle holds an address
                 state = [value.numpy(force=True)]
             else:
@@ -165,16 +189,39 @@ def _reduced(value: Any) -> list[Any]:
     return [arguments, state, list(items or ()), pairs if ordered else dict(pairs)]
 
 
-def _at_once(items: Any) -> Iterable[Any]:
-    """A long list of plain values is quicker as one text."""
-    with contextlib.suppress(ValueError):  # a number too long to spell
-        if len(items) > 20 and set(map(type, items)) <= _ATOMS:
-            return ["all of", ascii(list(items))]
-    return items
+class _Snapshot(pickle.Pickler):
+    """It is never loaded, so code and generators need only be named."""
+
+    def reducer_override(self, value: Any) -> Any:
+        if value is not str and isinstance(value, (type, types.FunctionType, *GENERATORS)):
+            return str, (getattr(value, "__qualname__", ""),)
+        return NotImplemented
+
+
+def _snapshot(items: Sequence[Any]) -> memoryview | None:
+    with contextlib.suppress(Exception):
+        _Snapshot(buffer := io.BytesIO()).dump(items)
+        return buffer.getbuffer()
+    return None
+
+
+def _of_pandas(value: Any) -> list[Any]:
+    if value.ndim > 1:
+        return [value.axes, *(column.array for _, column in value.items())]
+    if hasattr(value, "axes"):
+        return [value.name, value.index, value.array]
+    if hasattr(value, "levels"):
+        return list(map(value.get_level_values, range(value.nlevels)))
+    if hasattr(value, "categories"):
+        return [value.categories, value.ordered, value.codes]
+    if hasattr(value, "asi8") and value.dtype.kind in "mM":  # or each time becomes an object
+        return [getattr(value, "name", None), str(value.dtype), value.asi8]
+    return [getattr(value, "name", None), value.to_numpy()]
 
 
 def _array(value: Any) -> Iterator[Any]:
-    if not value.ndim or value.dtype.kind not in "biufc":
+    if not value.ndim or value.dtype.kind not in "biufcmM":
+        yield from [str(value.dtype)] * (value.dtype.kind in "VmM")  # fields' names, or a unit
         yield value.tolist() if value.dtype.char not in "gG" else repr(value)
     else:
         yield from (value.dtype.str, value.shape)
@@ -182,7 +229,7 @@ def _array(value: Any) -> Iterator[Any]:
 
 
 def _class(kind: type, *, whole: bool) -> Iterator[Any]:
-    """For an instance, only the methods that may tell it from another: the rest may be mended."""
+    """Unless `whole`, only the methods that tell two instances apart: the rest may be mended."""
     yield kind.__qualname__
     for base in kind.__mro__:
         module = sys.modules.get(base.__module__)

@@ -24,7 +24,7 @@ class Row(dict[str, Any]):
 
 
 class Fingerprint(NamedTuple):
-    digest: str
+    digest: str  # two hashes with a slash between them: of the content, and of it exactly
     unseen: set[str]  # the kinds of thing that it leaves out
 
 
@@ -47,8 +47,8 @@ class Designs:
         return self.now()
 
     def now(self) -> Fingerprint:
-        content = Content((self.keys, self.values))
-        return Fingerprint(content.digest, content.unseen)
+        content, exact = (Content((self.keys, self.values), exact=each) for each in (False, True))
+        return Fingerprint(f"{content.digest}/{exact.digest}", content.unseen)
 
     def digests(self) -> list[str]:
         """A later call may be given the designs as they were at first, or as they are now."""

@@ -257,6 +257,28 @@ def test_designs_that_cannot_be_compared_draw_a_warning(tmp_path):
     assert any("cannot tell these designs" in text for text in result.warnings)
 
 
+def policies(order):
+    held = {"__name__": "__main__"}
+    exec(f"class Policy:\n    def order(self):\n        return {order}", held)
+    return [held["Policy"](), None]
+
+
+@pytest.mark.parametrize(
+    "make", [policies, lambda x: [dict.fromkeys([x, 3 - x]), dict.fromkeys([3 - x, x])]]
+)
+def test_another_method_or_order_of_keys_draws_a_warning_each_time(tmp_path, make):
+    def run(x):
+        return select_best(simulate, make(x), checkpoint=tmp_path / "a", **SIX).warnings
+
+    def simulate(_, rng):
+        return rng.normal()
+
+    assert run(1) == run(1) == ()
+    for _ in range(2):
+        with pytest.warns(UserWarning, match="order of a dictionary or the code of a method"):
+            assert "stored outputs are being used" in run(2)[0]
+
+
 def test_a_version_2_saved_selection():
     selection = Selection.load(DATA / "selection-v2.json", designs=["a", "b", "c"])
     assert selection.samples == [[1.0, 2.0], [5.0], []]

@@ -74,6 +74,12 @@ KINDS = {
     "sparse": lambda x: sparse.csr_array(long(x)[None]),
     "frame": lambda x: pd.DataFrame({"a": long(x), "b": "text"}),
     "frame's index": lambda x: pd.DataFrame({"a": [0]}, index=[x]),
+    "times": lambda x: pd.Series(0, pd.date_range("2020", periods=2, tz=f"Etc/GMT+{x}")),
+    "series' name": lambda x: pd.Series([0], name=x),
+    "levels": lambda x: pd.MultiIndex.from_tuples([(0, x)]),
+    "categories": lambda x: pd.Series(pd.Categorical([1], [x, 3 - x], ordered=True)),
+    "fields": lambda x: np.zeros(1, [(f"f{x}", float)]),
+    "unit": lambda x: np.ones(1, f"m8[{'.np'[x]}s]"),
     "estimator": lambda x: make_pipeline(Ridge(alpha=x)),
     "fitted": lambda x: Ridge().fit([[0], [1]], [0, x]),
 }
@@ -82,7 +88,9 @@ PRINT = """
 from rands_core.selection.terms.content import Content
 for name, make in KINDS.items():
     found = [Content(make(x)) for x in (1, 1, 2)]
-    print(name, *(each.digest for each in found), len(found[0].unseen), sep=":")
+    exact = [Content(make(x), exact=True).digest for x in (1, 1, 2)]
+    assert exact[0] == exact[1] != exact[2], name
+    print(name + exact[0], *(each.digest for each in found), len(found[0].unseen), sep=":")
 """
 
 
@@ -98,9 +106,21 @@ def test_every_kind_is_known_by_its_content_under_any_hash_seed(tmp_path):
     }
     assert len(printed) == 1
     rows = [line.split(":") for line in printed.pop().splitlines()]
-    assert len(rows) == 25
+    assert len(rows) == 31
     for name, one, again, other, unseen in rows:
         assert one == again != other and unseen == "0", name
+
+
+@pytest.mark.parametrize("kind", [list, lambda rows: dict(enumerate(rows))])
+def test_one_change_among_many_members_is_seen_without_a_hash_for_each(kind):
+    class Order:
+        size = 0
+
+    value = kind([{"order": Order(), "rule": lambda: 0} for _ in range(5000)])
+    before = Content(value, running=True)
+    assert before.digest == Content(value, running=True).digest and len(before.sizes) <= 1
+    value[3000]["order"].size = 1
+    assert before.digest != Content(value, running=True).digest
 
 
 PLAIN = st.recursive(
