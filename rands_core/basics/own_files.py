@@ -18,6 +18,7 @@ _NOT_THEIRS = (
     *(sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib")),
     os.path.dirname(os.__file__),  # a zip file, in some builds
     *(str(HOME / package) for package in OURS),
+    *(str(Path(__file__).absolute().parents[2] / package) for package in OURS),  # by a link
     *("/proc", "/sys", "/dev", "/etc", "/lib", "/usr/lib", "/usr/lib64", "/usr/share"),
 )
 _INSTALLED = ("site-packages", "dist-packages", ".egg-info", ".dist-info")
@@ -59,6 +60,7 @@ def own_modules() -> dict[str, ModuleType]:
         name: module
         for name, (module, file) in files.items()
         if file.endswith(".py") and name.partition(".")[0] not in built and is_users(file)
+        if name != "__mp_main__"  # multiprocessing's second name for the script
     }
 
 

@@ -14,6 +14,7 @@ import threading
 import types
 from collections.abc import Iterator, Sequence
 from importlib.machinery import ModuleSpec
+from importlib.util import spec_from_file_location
 from typing import Any
 
 import numpy as np
@@ -64,17 +65,19 @@ def arrive(token: str, *parcel: Any) -> "Simulator":
 
 
 class Simulator:
-    """own: the names of the user's modules. path, errors: the sender's sys.path and np.geterr()."""
+    """own: the names of the user's modules. sender: the settings of the process that sent it."""
 
-    def __init__(self, payload: bytes, own: list[str], path: list[str], errors: Any) -> None:
+    def __init__(self, payload: bytes, own: list[str], sender: dict[str, Any]) -> None:
         self.modules: dict[str, types.ModuleType] = {}  # with as much of each as was sent
         self.whole: set[str] = set()
-        self._errors, self._shared = errors, list[Any]()
+        self._errors, self._shared = sender["errors"], list[Any]()
         self._not_here = set(own) - sys.modules.keys()
         self._runs = self._users = 0
         self._displaced: dict[str, Any] = {}
         self._failure: str | None = None
-        sys.path += [entry for entry in path if entry not in sys.path]
+        sys.path += [entry for entry in sender["path"] if entry not in sys.path]
+        sys.argv[:] = sender["argv"]
+        sys.setrecursionlimit(max(sys.getrecursionlimit(), sender["recursion"]))
         try:
             (self._simulate, _), self._generators, self._shared = self._unpack(payload)
             self._held = Content(self._simulate, running=True)
@@ -188,12 +191,15 @@ def module(name: str) -> types.ModuleType:
 
 
 def namespace(name: str, basics: dict[str, Any]) -> dict[str, Any]:
-    vars(module(name)).update(basics)
-    return vars(module(name))
+    held = vars(module(name))
+    held.update(basics)
+    if spec := "__file__" in basics and spec_from_file_location(name, basics["__file__"]):
+        held.update(__spec__=spec, __loader__=spec.loader)  # by which a package finds its data
+    return held
 
 
 def fill(whole: types.ModuleType, contents: dict[str, Any]) -> None:
-    vars(whole).update(contents)
+    namespace(whole.__name__, contents)
     _loading[-1].whole.add(whole.__name__)
 
 

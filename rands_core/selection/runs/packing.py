@@ -5,6 +5,7 @@ A fresh import would lose what the user's program has set in them.
 
 import contextlib
 import dis
+import functools
 import gc
 import importlib.util
 import io
@@ -64,6 +65,8 @@ class _Pickler(cloudpickle.Pickler):
             made = value.__wrapped__, value.cache_parameters()
             entries = _entries(value) if self._thorough else []
             return arrival.cached, made, entries, None, None, arrival.prime
+        if type(value) is functools.cached_property:  # which holds a lock in Python 3.11
+            return type(value), (value.func,), {"attrname": value.attrname}
         if isinstance(value, GENERATORS) and not isinstance(value, random.SystemRandom):
             if value in GLOBAL_GENERATORS:
                 return arrival.global_generator, (GLOBAL_GENERATORS.index(value),)
@@ -75,7 +78,7 @@ class _Pickler(cloudpickle.Pickler):
 
 
 def _imports(function: types.FunctionType, own: Mapping[str, Any]) -> Iterator[str]:
-    """The user's modules that a function may import as it runs, with their packages."""
+    """The user's modules that a function may import or search as it runs, with their packages."""
     names, package = set(), function.__globals__.get("__package__")
     for code in codes(function.__code__):
         steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
@@ -84,6 +87,9 @@ def _imports(function: types.FunctionType, own: Mapping[str, Any]) -> Iterator[s
                 with contextlib.suppress(ImportError):
                     name = importlib.util.resolve_name("." * level.argval + step.argval, package)
                     names |= {name, *(f"{name}.{member}" for member in members.argval or ())}
+        called = {step.argval for step in steps if step.opname == "LOAD_GLOBAL"}
+        if called & {"globals", "eval", "exec"} or "__subclasses__" in code.co_names:
+            names.add(function.__globals__["__name__"])
         if {"import_module", "__import__"} & set(code.co_names):
             named = {
                 each for each in code.co_consts if isinstance(each, str) and each in sys.modules

@@ -27,8 +27,8 @@ _OWN_GENERATOR = (
     "simulate is given."
 )
 _AFRESH = (
-    "Workers import modules of {} afresh ({}), and will not see what this program has changed in "
-    "them. Pass such settings in the designs."
+    "Workers import modules of {} afresh ({}). That runs their top-level code again, and loses "
+    "what this program has changed in them. Pass such settings in the designs."
 )
 
 
@@ -78,7 +78,12 @@ class Portable:
     def _parcel(self) -> tuple[Any, ...]:
         payload = self.packed.payload
         watched = [] if self._afresh else list(own_files.own_modules())
-        return secrets.token_hex(8), payload, watched, list(map(str, sys.path)), self._errors
+        sender: dict[str, Any] = {
+            "path": list(map(str, sys.path)),
+            "argv": list(map(str, sys.argv)),
+        }
+        sender |= {"recursion": sys.getrecursionlimit(), "errors": self._errors}
+        return secrets.token_hex(8), payload, watched, sender
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _Summons(), self._parcel

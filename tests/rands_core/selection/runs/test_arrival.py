@@ -15,8 +15,9 @@ from rands_core import InputError, Selection
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # they are read from the result
 
 MODEL = """
-import dataclasses, enum, functools, importlib, random, threading
+import dataclasses, enum, functools, importlib, random, sys, threading
 import numpy as np
+from users_searching import searches
 
 SIGN, CALLS, MEMO, OWN = 1, [0], {}, np.random.default_rng(0)
 Mode = enum.Enum("Mode", "low high")
@@ -25,6 +26,10 @@ Mode = enum.Enum("Mode", "low high")
 class Plan:
     mode: Mode
     factor = 1
+
+    @functools.cached_property
+    def level(self):
+        return 1
 
 @functools.cache
 def unbounded(i):
@@ -68,6 +73,14 @@ def traps_errors(i, rng):
     except FloatingPointError:
         return rng.normal(i)
 
+def reads_its_data(i, rng):
+    import importlib.resources, pkgutil, users_parts
+    text = importlib.resources.files(users_parts).joinpath("settings.py").read_text()
+    return rng.normal(i * len(text) * len(pkgutil.get_data("users_parts", "settings.py")))
+
+def reads_arguments(i, rng):
+    return rng.normal(i * len(" ".join(sys.argv)))
+
 def counts(i, rng):
     CALLS[0] += 1
     return rng.normal(CALLS[0])
@@ -98,6 +111,7 @@ def model(tmp_path, monkeypatch):
     (tmp_path / "users_parts").mkdir()
     files = {"model": MODEL, "locked": LOCKED, "parts/__init__": ""}
     files |= dict.fromkeys(("parts/settings", "unloaded"), "LEVEL = 1")
+    files["searching"] = "SIGN = -1\nsearches = lambda i, rng: globals().get('SIGN', 1) * i"
     files["unguarded"] = f"{LOCKED}import rands_core\nrands_core.select_best(locked, 2, workers=2)"
     for name, text in files.items():
         (tmp_path / f"users_{name}.py").write_text(text)
@@ -133,9 +147,11 @@ def executor():
     [
         *("plain", "cached", "memoised", "by_identity", "seeds_the_globals", "traps_errors"),
         *("imports_late", "imports_by_name", "imports_first_in_a_worker"),
+        *("searches", "reads_its_data", "reads_arguments"),
     ],
 )
-def test_the_outputs_are_those_of_one_process(model, executor, name):
+def test_the_outputs_are_those_of_one_process(model, executor, name, monkeypatch):
+    monkeypatch.setattr(sys, "argv", ["study.py", "5"])
     designs = [model.Plan(mode) for mode in model.Mode] if name == "by_identity" else 3
     with np.errstate(divide="raise"), ThreadPoolExecutor(1) as threads:
         ways = ({"workers": 2}, {"executor": executor}, {"executor": threads}, {})

@@ -130,6 +130,22 @@ select_best(hold, 2, workers=2, threshold=6, checkpoint=sys.argv[1] + "/runs", *
 """
 
 
+def test_no_warning_comes_of_multiprocessing_or_of_a_link_to_this_package(tmp_path):
+    script = tmp_path / "study.py"
+    script.write_text(
+        "import multiprocessing, rands_core\n"
+        "def simulate(i, rng):\n"
+        "    return rng.normal(9 * i) + 0 * multiprocessing.cpu_count()\n"
+        f"result = rands_core.select_best(simulate, 2, workers=2, threshold=6, **{FIRST_STAGE})\n"
+        "print(result.warnings)"
+    )
+    variables = {}
+    if sys.platform != "win32":
+        (tmp_path / "link").symlink_to(ROOT)
+        variables["PYTHONPATH"] = str(tmp_path / "link")
+    assert printed(python(script, variables=variables)).strip() == "()"
+
+
 def test_a_checkpoint_is_locked_until_its_process_is_killed_and_the_workers_end_too(tmp_path):
     def again():
         return select_best(
