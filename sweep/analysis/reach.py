@@ -84,15 +84,18 @@ def reach(curves: CurveSet, measure: str, loss: float) -> Reach:
 
     best, others = np.zeros(len(curves), int), np.zeros(len(curves), int)
     distinct = set(curves.distinct(measure))
-    for rivals in curves.group(curves.contest_columns(measure)).values():
-        order = ranked((curve for curve in rivals if curve in distinct), samples)
-        best[rivals], others[rivals] = order[0], len(order) - 1
+    # Curves of unequal length are compared on the macro-replications that they share, and there
+    # another may be the best.
+    ratio = samples
+    for _ in range(2 if curves.prefixes else 1):
+        for rivals in curves.group(curves.contest_columns(measure)).values():
+            order = ranked((curve for curve in rivals if curve in distinct), ratio)
+            best[rivals], others[rivals] = order[0], len(order) - 1
+        to_best = ratios(unsure, np.arange(len(curves)), best, others)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            shared = to_best.own.estimate / to_best.baseline.estimate
+            ratio = np.where(np.isnan(shared), samples / samples[best], shared)
     notes = notes | Note.BEST_BOUNDED.value * (~np.isnan(samples) & bounded[best] & ~bounded)
-    to_best = ratios(unsure, np.arange(len(curves)), best, others)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        # Curves of unequal length are compared on the macro-replications that they share.
-        shared = to_best.own.estimate / to_best.baseline.estimate
-        ratio = np.where(np.isnan(shared), samples / samples[best], shared)
     return Reach(samples, bounded, low, high, ratio, notes, best, to_best, unsure)
 
 

@@ -7,7 +7,7 @@ note keeps the hash that such a file had at first sight, and any other hash goes
 import json
 import os
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import replace
 
 from rands_core.errors import InputError
@@ -16,6 +16,8 @@ from rands_core.registry.user_loads import digest, is_new
 from storage.folder import Folder
 
 NAME, FORMAT = "plugins.json", 1
+
+Values = Mapping[tuple[Source, str], str]  # for each rule of a plug-in, a hash of what it holds
 
 
 class PluginNote:
@@ -27,7 +29,9 @@ class PluginNote:
             self.paths: list[str] = list(map(str, note.get("paths", ())))
             self._files: dict[str, str] = dict(note.get("files", {}))  # at the latest run
             self._first = {key: dict(each) for key, each in note.get("first_seen", {}).items()}
-            self._values: dict[str, str] = dict(note.get("values", {}))
+            self._values: dict[str, dict[str, str]] = {
+                rule: dict(each) for rule, each in note.get("values", {}).items()
+            }
         except (ValueError, TypeError, AttributeError):
             raise InputError(
                 f"{folder.name}/{NAME} is damaged. Delete it. If a file that a plug-in reads has "
@@ -77,13 +81,21 @@ class PluginNote:
             self._write()
         return None
 
-    def changed(self, values: Mapping[tuple[Source, str], str]) -> set[Source]:
-        """The plug-ins with a rule that held other values when a run of it last ended."""
-        return {key[0] for key, now in values.items() if self._values.get(_name(*key), now) != now}
+    def changed(self, values: Values, grid: str) -> set[Source]:
+        """The plug-ins whose rules have held other values, unless this grid has run with these."""
+        found = set()
+        for (source, rule), now in values.items():
+            earlier = self._values.get(f"{source.version} {rule}", {})
+            if earlier.get(grid) != now and set(earlier.values()) - {now}:
+                found.add(source)
+        return found
 
-    def end(self, values: Mapping[tuple[Source, str], str]) -> None:
+    def end(self, values: Values, grid: str, failed: Container[Source]) -> None:
+        """`grid` stands for the curves of a run, since only those have been checked."""
+        for (source, rule), now in values.items():
+            earlier = self._values.setdefault(f"{source.version} {rule}", {})
+            earlier[grid] = "failed" if source in failed else now
         if values:
-            self._values |= {_name(*key): held for key, held in values.items()}
             self._write()
 
     def edited(self) -> list[str]:
@@ -101,7 +113,3 @@ class PluginNote:
         note = {"format": FORMAT, "paths": self.paths, "files": self._files}
         note |= {"first_seen": self._first, "values": self._values}
         self._folder.write(NAME, json.dumps(note, indent=1).encode())
-
-
-def _name(source: Source, rule: str) -> str:
-    return f"{source.version} {rule}"

@@ -79,6 +79,8 @@ def caveats(curves: CurveSet) -> list[str]:
     said = [progress_text(curves.layout.done)] if curves.layout.partial else []
     if curves.by_cost:
         said.append("The grid sets costs, so procedures are judged by cost, not by samples.")
+    if curves.prefixes and not curves.layout.partial:
+        said.append("Curves of unequal length are compared on the macro-replications both have.")
     if curves.layout.failed:
         said.append(
             f"Failed: {count_text(curves.layout.failed, 'curve')} of the sweep. A curve that "

@@ -35,7 +35,7 @@ def league_header(curves: CurveSet) -> list[str]:
 
 def league_rows(curves: CurveSet, rivals: Sequence[int], found: Reach) -> Rows:
     settings = differing(curves, rivals, curves.settings)
-    rows, order = [], ranked(rivals, found.samples)
+    rows, order = [], ranked(rivals, found.ratio)
     for curve in order:
         samples, bounded, low, high, ratio, notes = (column[curve].item() for column in found[:6])
         at_most = "≤ " if bounded else ""

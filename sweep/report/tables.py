@@ -33,7 +33,7 @@ def league_csv(curves: CurveSet, measure: str, loss: float, found: Reach) -> str
         (
             [*curves.key(curve, parameters), measure, loss, *map(rows[curve].get, results)]
             for rivals in curves.contests(measure)
-            for curve in ranked(rivals, found.samples)
+            for curve in ranked(rivals, found.ratio)
         ),
     )
 

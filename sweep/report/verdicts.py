@@ -170,14 +170,15 @@ def _overall(comparison: Comparison) -> _Table:
 def _cpu_time(comparison: Comparison, nanoseconds: Mapping[str, float]) -> _Table:
     curves, settings = comparison.curves, _settings(comparison)
     timed = [c for c in comparison.baseline_of if curves.heads[c]["curve"] in nanoseconds]
+    each = {curve: nanoseconds[curves.heads[curve]["curve"]] for curve in timed}
+    alike = Counter(each.values())  # only those of one trajectory are equal to the bit
     times = sorted(
-        (geometric_mean(nanoseconds[curves.heads[curve]["curve"]] for curve in own), own[0])
+        (geometric_mean(each[c] for c in own), own[0], any(alike[each[c]] > 1 for c in own))
         for own in curves.group(curves.procedure, timed).values()
     )
-    alike = Counter(ns for ns, _ in times)  # only those of one trajectory are equal to the bit
     rows = [
-        [procedure_label(curves.heads[c], settings), [f"{ns:,.0f}"], [_TOGETHER * (alike[ns] > 1)]]
-        for ns, c in times
+        [procedure_label(curves.heads[c], settings), [f"{ns:,.0f}"], [_TOGETHER * shared]]
+        for ns, c, shared in times
     ]
     several = len(curves.group(curves.configuration, timed)) > 1
     title = "CPU time a sample" + ": the geometric mean over all configurations" * several

@@ -4,6 +4,7 @@ import importlib.metadata
 import io
 import math
 import platform
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -163,7 +164,14 @@ def to_csv(table: pa.Table) -> bytes:
 def warn_of_edits(folder: Folder) -> None:
     from sweep.grid.plugin_note import PluginNote
 
-    if paths := PluginNote(folder).edited():
+    note = PluginNote(folder)
+    if not note.paths and re.search(rb"^  plugins: \[[^]]", folder.read(CONFIG) or b"", re.M):
+        warn(
+            "These curves of plug-ins may be from an earlier release, which missed edits to their "
+            "data, mixed their noise under correlation and let their batches pass a budget. Run "
+            "the sweep's command again: it recomputes what those faults touched."
+        )
+    if paths := note.edited():
         others = f" and {len(paths) - 1:,} more" * (len(paths) > 1)
         warn(
             f"These curves are from before the last change to {paths[0]}{others}. Run the sweep's "

@@ -52,13 +52,15 @@ def retire(folder: Folder, current: str) -> bool:
         for n in (*names, *folder.files("figures"), *folder.files("reports"))
         if _EXPORT.fullmatch(n)
     ]
+    used = (re.match(rf"{SUBFOLDER}/(\d{{1,9}})/", name) for name in folder.files(SUBFOLDER))
+    home = f"{SUBFOLDER}/{max((int(each[1]) for each in used if each), default=0) + 1}"
     for name in exports:
-        folder.move(name, f"{SUBFOLDER}/{name}")
+        folder.move(name, f"{home}/{name}")
     folder.prune(*{name.rpartition("/")[0] for name in exports})
     if exports:
         warn(
             f"Moved {count_text(len(exports), 'file')} of earlier curves to {folder.name}/"
-            f"{SUBFOLDER}. The commands report and compare make new tables and figures."
+            f"{home}. The commands report and compare make new tables and figures."
         )
     folder.write(_STAMP, current.encode())
     return True

@@ -13,6 +13,7 @@ from storage.folder import Folder
 from storage.index import Block, Index
 from storage.merge import merge
 from sweep.grid.expand import Grid
+from sweep.grid.plugin_note import Values
 from sweep.results.failures import Failure
 from sweep.running.work_left import by_trajectory, cell_of
 from workers.task import Work
@@ -22,7 +23,7 @@ _ANY = 2**62  # macro-replications: what a shorter grid leaves unused may be use
 _COMPARED = ("n", "incorrect", "bad", "loss")
 
 
-def held_values(grid: Grid) -> dict[tuple[Source, str], str]:
+def held_values(grid: Grid) -> Values:
     """A hash of all that each rule of a plug-in refers to, however that was loaded."""
     combinations = dict.fromkeys(each.rules for each in grid.planned)
     rules = dict.fromkeys(rule for each in combinations for rule in each.present)

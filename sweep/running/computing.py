@@ -38,7 +38,7 @@ def on_signals(handler: Any) -> Iterator[None]:
 def compute(
     folder: Folder, work: list[Work], done: int, total: int, where: Cluster
 ) -> list[Failure]:
-    """Work that checks what is stored comes first. Curves that fail the check get no more."""
+    """Work that checks what is stored comes first. Plug-ins that fail the check do no more."""
     cpu_to_spare = where.address in (None, "local") and (where.cpus or granted_cpus()) > 1
     with (
         head_start(work[0].cell) if cpu_to_spare else contextlib.nullcontext(),
@@ -66,7 +66,9 @@ def compute(
             with on_signals(recorder.interrupt):
                 dispatch([each for each in work if each.stored])
                 failed = {curve for each in recorder.failures for curve in each.curves}
-                sound = (w for w in work if failed.isdisjoint(c.id for c in w.cell.curves))
+                cells = (w.cell for w in work if any(c.id in failed for c in w.cell.curves))
+                changed = {frozenset(cell.sources) for cell in cells}
+                sound = (w for w in work if not any(x <= set(w.cell.sources) for x in changed))
                 dispatch([each for each in sound if not each.stored])
         finally:
             recorder.save_failures()

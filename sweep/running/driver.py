@@ -73,9 +73,9 @@ def run_grid(config: Config, grid: Grid) -> Finished:
     with on_signals(signal.default_int_handler), exclusive(folder):
         Outbox(folder).empty()
         # The old files go before the new plan comes, however this run ends.
-        outdated.retire(folder, outdated.stamp_when_done(plan))
+        outdated.retire(folder, stamp := outdated.stamp_when_done(plan))
         earlier = [each for each in failures.read(folder) if curves.intersection(each.curves)]
-        changed = PluginNote(folder).changed(values := held_values(grid))
+        changed = PluginNote(folder).changed(values := held_values(grid), stamp)
         if not (earlier or changed) and (found := receipt.findings_if_current(folder, planned)):
             begin(total)
             return Finished(folder, True, found)
@@ -89,7 +89,7 @@ def run_grid(config: Config, grid: Grid) -> Finished:
             compute(folder, checks + work, done, total, config.cluster) if checks + work else []
         )
         failures.write(folder, failed)
-        PluginNote(folder).end(values)
+        PluginNote(folder).end(values, stamp, doubted_sources(grid, [], failed))
         table, index = files.merged(folder, plan, index)
         _set_aside(folder, index.damaged)
         written, found = files.write_curves(folder, table), findings(table)

@@ -106,6 +106,9 @@ def compare(
             f"compare needs the sweep's results folder, not a {type(folder).__name__}: only its "
             "shards hold what pairing needs."
         )
+    for name, value in {"where": where, "variant": variant}.items():
+        if not isinstance(value or {}, Mapping):
+            raise ValueError(f'{name} must be a mapping, such as {{"n0": 6}}, not {value!r}.')
     given: dict[str, Any] = {
         "baseline": baseline,
         "measure": measure,

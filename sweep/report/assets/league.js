@@ -89,11 +89,18 @@ function reach(measure, loss) {
       result.noise.prefixes = (prefixes.get(curve) ?? []).map((prefix) => read(prefix).noise);
       found.set(curve, result);
     }
-    const best = found.get(ranked(rivals, found)[0]);
-    for (const result of rivals.map((curve) => found.get(curve))) {
-      result.pair = [result.noise, best.noise];
-      const [own, theirs] = aligned(result.pair);
-      result.ratio = own.estimate / theirs.estimate || result.samples / best.samples;
+    const results = rivals.map((curve) => found.get(curve));
+    let best;
+    // On the macro-replications that two curves share, another may be the best.
+    for (const by of ["samples", "ratio"]) {
+      best = found.get(ranked(rivals, found, by)[0]);
+      for (const result of results) {
+        result.pair = [result.noise, best.noise];
+        const [own, theirs] = aligned(result.pair);
+        result.ratio = own.estimate / theirs.estimate || result.samples / best.samples;
+      }
+    }
+    for (const result of results) {
       result.rivals = rivals.length - 1;
       result.twoBounds = best.bounded && result.bounded;
       if (best.bounded && !result.bounded && result.ratio > 0) result.notes |= Note.BEST_BOUNDED;
@@ -102,7 +109,7 @@ function reach(measure, loss) {
   return found;
 }
 
-function ranked(curves, found) {
-  const needed = (curve) => found.get(curve).samples || Number.MAX_VALUE;
+function ranked(curves, found, by = "samples") {
+  const needed = (curve) => found.get(curve)[by] || Number.MAX_VALUE;
   return [...curves].sort((a, b) => needed(a) - needed(b));
 }

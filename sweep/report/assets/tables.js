@@ -25,7 +25,7 @@ function bar({ colour }, share) {
 }
 
 function drawLeague(view, looks, found) {
-  const curves = view.vary ? view.shown : ranked(view.rivals, found);
+  const curves = view.vary ? view.shown : ranked(view.rivals, found, "ratio");
   const varied = view.vary ? view.varied : differing(curves, info.settings);
   const longest = curves.reduce((most, curve) => Math.max(most, found.get(curve).samples || 0), 0);
   const rows = curves.map((curve) => {

@@ -167,6 +167,19 @@ def test_curves_of_unequal_length_are_compared_on_what_they_share(swept, here, c
     assert interval("stopped") == interval("short")
 
 
+def test_no_curve_of_another_length_beats_the_best(swept, command):
+    parts = [
+        {"allocation": "ocba_ll", "macroreps": 1000},
+        {"allocation": "ocba", "macroreps": 7000},
+    ]
+    stopping = {"eoc_bonf": {"from": 0.2, "to": 0.002, "points": 12}}
+    swept(**MDM | {"delta": 0.5}, stopping=stopping, parts=parts)
+    assert "unequal length" in command("report", "out", "measure=eoc", "loss=0.06")
+    best, other = csv.DictReader(Path("out/league.csv").read_text().splitlines())
+    assert float(best["samples"]) > float(other["samples"])  # on the whole curves
+    assert float(best["ratio"]) == 1 < float(other["ratio"])
+
+
 def test_the_loss_at_a_budget_has_its_closed_form(swept, command):
     """Two systems of variances 1/17 × (32, 2): Equal splits evenly, and `optimal` by their sds."""
     grid = {"problem": "sc", "k": 2, "delta": 0.4, "rho": 16, "allocation": ["equal", "optimal"]}

@@ -39,8 +39,17 @@ def reported(swept, command):
 def test_a_rerun_moves_the_old_tables_and_figures_aside(change, reported, swept):
     Path("out/figures/mine.svg").touch()
     assert "out/outdated" in swept(**GRID | change)
-    assert exports() == {"figures/mine.svg", *(f"outdated/{name}" for name in reported)}
+    assert exports() == {"figures/mine.svg", *(f"outdated/1/{name}" for name in reported)}
     assert not Path("out/reports").exists()
+
+
+def test_a_later_change_does_not_overwrite_them(reported, swept, command):
+    first = Path("out/league.tex").read_text()
+    swept(**GRID | {"delta": 0.4})
+    command("report", "out", *QUESTION)
+    swept(**GRID)
+    assert Path("out/outdated/1/league.tex").read_text() == first
+    assert Path("out/outdated/2/league.tex").read_text() != first
 
 
 def test_the_same_curves_keep_them(reported, swept, command):

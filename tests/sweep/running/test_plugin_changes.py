@@ -134,12 +134,12 @@ def test_a_change_that_no_file_shows_is_found_before_the_curves_grow(swept, here
     ],
 )
 def test_a_finished_sweep_checks_a_plugin_that_holds_other_values(head, swept, here, monkeypatch):
-    def run(share, **options):
+    def run(share, **keys):
         Path("data/rows.csv").write_text("x\n" + "1\n" * share)
         monkeypatch.setenv("SHARE", str(share))
         monkeypatch.setattr("rands_core.registry.catalog._plugins", {})  # as in a new process
         catalog_of.cache_clear()
-        return swept(**GRID, **options)
+        return swept(**GRID | keys)
 
     write(0, head)
     run(3)
@@ -148,6 +148,8 @@ def test_a_finished_sweep_checks_a_plugin_that_holds_other_values(head, swept, h
     assert here.computed == 0 and results("out") == first
     for _ in range(2):
         assert "no longer gives the results that are stored" in run(1, status=1)
+    run(1, k=2)  # other curves, which say nothing of these
+    assert "no longer gives the results that are stored" in run(1, status=1)
     run(3)
     assert here.computed == 0 and results("out") == first
 
@@ -165,7 +167,7 @@ def test_the_examples_hold_the_same_values_in_every_process():
     assert first == second and len(set(first.split())) == 2
 
 
-def test_a_new_configuration_does_not_join_stale_ones(swept, monkeypatch):
+def test_a_new_configuration_does_not_join_stale_ones(swept, here, monkeypatch):
     write(0, "", "share = os.environ['SHARE']")
     monkeypatch.setenv("SHARE", "0")
     swept(**GRID)
@@ -173,6 +175,17 @@ def test_a_new_configuration_does_not_join_stale_ones(swept, monkeypatch):
     swept(**GRID | {"k": [2, 3]}, status=1)
     (row,) = compare("out", measure="pics", loss=0.2, overall=True).to_pylist()
     assert row["verdict"] == "undecided" and "failed" in row["note"]
+    assert here.computed == 40  # by `equal` alone, so that undoing the change mends all
+    monkeypatch.setenv("SHARE", "0")
+    swept(**GRID | {"k": [2, 3]})
+
+
+def test_a_folder_whose_plugins_were_not_followed_draws_a_warning(swept, command):
+    write(0, "share = 1")
+    swept(**GRID)
+    assert "earlier release" not in command("compare", "out")
+    Path("out/plugins.json").unlink()
+    assert "may be from an earlier release" in command("compare", "out")
 
 
 def test_an_unseeded_rule_still_resumes(swept):
