@@ -122,10 +122,7 @@ def undisturbed(environment, tmp_path_factory):
 @pytest.fixture
 def store(undisturbed, tmp_path):
     """A copy of the undisturbed run's folder."""
-    copy = shutil.copytree(undisturbed.out, tmp_path / "store")
-    note = copy / "plugins.json"  # gated.py has another gate here, which is no cause to check it
-    note.write_text(json.dumps(json.loads(note.read_text()) | {"values": {}}))
-    return copy
+    return shutil.copytree(undisturbed.out, tmp_path / "store")
 
 
 @pytest.fixture(scope="session")

@@ -11,23 +11,23 @@ from pathlib import Path
 
 from rands_core.plugin import problem
 
-GATE = Path(os.environ.get("RANDS_TEST_GATE", os.devnull))
-NODE = os.environ.get("RANDS_TEST_NODE", "local")
 FREE_CALLS = 1201  # more than a worker's first task, so that it finishes some work first
 calls = [0]
 
 
 @problem
 def gated(mean, sd, rng, gap: float = 0.5):
-    if (GATE / f"raise-{gap}").exists():
+    gate = Path(os.environ.get("RANDS_TEST_GATE", os.devnull))
+    node = os.environ.get("RANDS_TEST_NODE", "local")
+    if (gate / f"raise-{gap}").exists():
         raise ValueError("told to fail")
-    if (GATE / f"crash-{gap}").exists():
+    if (gate / f"crash-{gap}").exists():
         os._exit(1)
     # Repeating what is stored, as a resumed sweep does first, is never held.
     calls[0] += all(frame.f_code.co_name != "_check" for frame, _ in traceback.walk_stack(None))
     if calls[0] > FREE_CALLS:
-        while (GATE / "hold").exists() or (GATE / f"hold-{NODE}").exists():
-            (GATE / f"held-{NODE}-{os.getpid()}").touch()
+        while (gate / "hold").exists() or (gate / f"hold-{node}").exists():
+            (gate / f"held-{node}-{os.getpid()}").touch()
             time.sleep(0.05)
     for i in range(len(mean)):
         mean[i], sd[i] = gap * rng.standard_normal(), 1.0

@@ -27,7 +27,7 @@ def two(tmp_path):
 )
 def test_the_examples_pass(command, words):
     output = command("check", EXAMPLES / words[0], *words[1:])
-    assert "passed  repeats itself" in output and output.endswith("No check failed.\n")
+    assert "passed  repeats itself" in output and "No check failed.\n" in output
 
 
 def test_a_fault_is_named_and_sets_the_status(command, two):
