@@ -6,6 +6,7 @@ import pickle
 import secrets
 import sys
 from collections.abc import Callable, Sequence
+from types import ModuleType
 from typing import Any
 
 import cloudpickle
@@ -54,9 +55,13 @@ class Portable:
         """Those that are new. An executor may pack in a thread of its own."""
         return [self._cautions.pop(0) for _ in range(len(self._cautions))]
 
+    @functools.cached_property
+    def _modules(self) -> dict[str, ModuleType]:
+        return own_files.own_modules()
+
     def pack(self, value: Any, what: str, within: Packed | None = None) -> Packed:
         """With as much of the user's modules as will go."""
-        own = own_files.own_modules() | {"__main__": sys.modules["__main__"]}
+        own = self._modules | {"__main__": sys.modules["__main__"]}
         cause: object = self.refusal
         for modules, thorough in [(own, True), (own, False), ({}, False)][2 * bool(self.refusal) :]:
             try:
@@ -77,7 +82,7 @@ class Portable:
     @functools.cached_property
     def _parcel(self) -> tuple[Any, ...]:
         payload = self.packed.payload
-        watched = [] if self._afresh else list(own_files.own_modules())
+        watched = [] if self._afresh else list(self._modules)
         sender: dict[str, Any] = {
             "path": list(map(str, sys.path)),
             "argv": list(map(str, sys.argv)),
