@@ -155,7 +155,8 @@ class Content:
     def _instance(self, value: Any) -> Iterator[Any]:
         kind = type(value)
         library = kind.__module__.partition(".")[0]
-        yield from _class(kind, whole=self._exact)
+        # What __init__ did is in the state, and a dataclass's differs between versions of Python.
+        yield from _class(kind, whole=self._exact, without="__init__")
         try:
             if library in ("numba", "rands_core") and hasattr(value, "py_func"):  # compiled
                 state = [value.py_func]
@@ -228,7 +229,7 @@ def _array(value: Any) -> Iterator[Any]:
         yield np.ascontiguousarray(value).reshape(-1).view(np.uint8).data
 
 
-def _class(kind: type, *, whole: bool) -> Iterator[Any]:
+def _class(kind: type, *, whole: bool, without: str = "") -> Iterator[Any]:
     """Unless `whole`, only the methods that tell two instances apart: the rest may be mended."""
     yield kind.__qualname__
     for base in kind.__mro__:
@@ -238,7 +239,7 @@ def _class(kind: type, *, whole: bool) -> Iterator[Any]:
             yield sorted(
                 (name, each)
                 for name, each in vars(base).items()
-                if name == "__call__" or _tells_apart(name, each, every)
+                if name == "__call__" or (name != without and _tells_apart(name, each, every))
             )
 
 

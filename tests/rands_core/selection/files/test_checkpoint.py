@@ -238,6 +238,7 @@ def test_a_version_2_checkpoint_knows_its_designs_before_and_after_their_runs(tm
     stored = [json.loads(line) for line in Path(path).read_text().splitlines()[1:-1]]
     result = select_best(Counted(limit=0), designs(), checkpoint=path, **SIX)
     assert result.means[0] == pytest.approx(np.mean([x for (i, _), x in stored if i == 0]))
+    assert not any("designs" in text for text in result.warnings)
     with pytest.raises(InputError, match="other designs"):
         select_best(Counted(limit=0), stock(extra=1), checkpoint=path, **SIX)
 
