@@ -2,12 +2,14 @@
 
 import functools
 import hashlib
+import io
 import os
 import pickle
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from rands_core.basics.value_kinds import Recording
 from rands_core.jit.cache import fingerprint
 from workers.task import Work
 
@@ -21,13 +23,37 @@ def code() -> str:
     return digest.hexdigest()[:16]
 
 
+def pack(batch: list[Work], seconds: float) -> tuple[bytes, list[Recording]]:
+    """A pickle, and the tables that it leaves out."""
+    tables: dict[Recording, int] = {}
+
+    class Pickler(pickle.Pickler):
+        def persistent_id(self, each: Any) -> Any:
+            if isinstance(each, Recording):
+                return tables.setdefault(each, len(tables)), each.name, each.digest
+            return None
+
+    # Looking at each object takes time, which a driver of many nodes does not have.
+    needed = any("table" in work.cell.curves[0].settings for work in batch)
+    (Pickler if needed else pickle.Pickler)(buffer := io.BytesIO()).dump((batch, seconds))
+    return buffer.getvalue(), list(tables)
+
+
+def unpack(payload: bytes, outputs: Sequence[Any]) -> Any:
+    class Unpickler(pickle.Unpickler):
+        def persistent_load(self, table: tuple[int, str, str]) -> Recording:
+            return Recording(outputs[table[0]], *table[1:])
+
+    return Unpickler(io.BytesIO(payload)).load()
+
+
 def make_task(ray: Any) -> Callable[[list[Work], float, str], Any]:
     """A function that submits work to a node. The result is its outcomes, or why it is refused."""
     ours, folder, home = code(), os.getcwd(), str(Path(__file__).parents[1])
     own_node = ray.get_runtime_context().get_node_id()
 
     # A closure travels by value, so it runs even on a node with other code or none.
-    def rands_task(payload: bytes, beside_driver: bool) -> Any:
+    def rands_task(payload: bytes, beside_driver: bool, *tables: Any) -> Any:
         import gc
         import signal
         import sys
@@ -54,7 +80,7 @@ def make_task(ray: Any) -> Callable[[list[Work], float, str], Any]:
         # Ray's handler raises SystemExit, so a node's end would pass for the fault of a cell.
         handler = signal.signal(signal.SIGTERM, signal.SIG_DFL)
         try:
-            return task.run(*pickle.loads(payload))
+            return task.run(*remote.unpack(payload, tables))
         finally:
             signal.signal(signal.SIGTERM, handler)
 
@@ -65,7 +91,11 @@ def make_task(ray: Any) -> Callable[[list[Work], float, str], Any]:
         there = ray.util.scheduling_strategies.NodeAffinitySchedulingStrategy(node, soft=False)
         return function.options(scheduling_strategy=there)
 
+    # A table goes to each node once, and the workers there share its memory.
+    stored = functools.cache(lambda table: ray.put(table.outputs))
+
     def submit(batch: list[Work], seconds: float, node: str) -> Any:
-        return on(node).remote(pickle.dumps((batch, seconds)), node == own_node)
+        payload, tables = pack(batch, seconds)
+        return on(node).remote(payload, node == own_node, *map(stored, tables))
 
     return submit

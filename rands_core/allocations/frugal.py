@@ -10,9 +10,9 @@ from typing import Annotated
 from rands_core.basics.value_kinds import Choice, Number
 from rands_core.engine.conclusions import estimate, select
 from rands_core.engine.pair_measures import WELCH, standardise
-from rands_core.engine.ranking import argmax, beats
+from rands_core.engine.ranking import argmax
 from rands_core.engine.requests import REQUESTED, ask
-from rands_core.engine.running_statistics import seen
+from rands_core.engine.running_statistics import seen, unseen_share
 from rands_core.engine.state import State
 from rands_core.errors import InputError
 from rands_core.jit.compile import inline, kernel
@@ -32,6 +32,7 @@ from rands_core.rule_parts.frugal_model.fit import (
     Fit,
     fit_of,
     fit_size,
+    top_of,
 )
 from rands_core.rule_parts.frugal_model.pooling import pool_variances
 
@@ -50,7 +51,8 @@ def _estimate(state: State, fit: Fit, without: int) -> bool:
     """Fit the means and their errors. Returns whether the outputs have a scale."""
     for i in range(state.k):
         fit.mean[i], fit.squares[i], fit.slope[i] = state.mean[i], state.moments.squares[i], 0.0
-        fit.dof[i], fit.leverage[i] = seen(state, i) - 1.0, 1.0 / state.count[i]
+        fit.dof[i] = seen(state, i) - 1.0
+        fit.leverage[i] = unseen_share(state, state.count[i]) / state.count[i]
     reference, correlation = pairing.find_reference(state), 0.0
     if without != PAIRING and seen(state, reference) <= state.width:
         correlation = pairing.common_correlation(state, fit, reference)
@@ -72,19 +74,6 @@ def _estimate(state: State, fit: Fit, without: int) -> bool:
         error_var = fit.error_var[i] + (common if i == reference else -common)
         estimate(state, i, fit.mean[i], math.sqrt(error_var), max(fit.dof[i], 2.0))
     return scaled
-
-
-@inline
-def _top(state: State, fit: Fit, besides: int) -> int:
-    top = -1
-    for i in range(state.k):
-        if i != besides and (
-            top < 0
-            or fit.mean[i] > fit.mean[top]
-            or (fit.mean[i] == fit.mean[top] and beats(state, i, top))
-        ):
-            top = i
-    return top
 
 
 @inline
@@ -124,7 +113,7 @@ def _compare(state: State, fit: Fit, leader: int, without: int) -> tuple[float, 
 @inline
 def _loss_at_price(state: State, fit: Fit, leader: int, price: float, without: int) -> float:
     """The EOC of sampling at this price, over problems that are as crowded at the top."""
-    second = _top(state, fit, leader)
+    second = top_of(state, fit, leader)
     top_sd = 0.5 * (math.sqrt(fit.var[leader]) + math.sqrt(fit.var[second]))
     sd = top_sd if without == POOLING else math.sqrt(top_sd * state.memory[USUAL_SD])
     rate = log(float(state.k)) / sd
@@ -142,7 +131,7 @@ def _assess(state: State, without: int) -> None:
     """Bring the shared memory up to date, and give the selection and the estimates."""
     fit, memory = fit_of(state), state.memory
     scaled = _estimate(state, fit, without)
-    leader = _top(state, fit, -1)
+    leader = top_of(state, fit, -1)
     select(state, leader)
     if scaled:
         loss, price = _compare(state, fit, leader, without)
@@ -172,6 +161,8 @@ def _planned(state: State, i: int) -> int:
 def _score(state: State, fit: Fit, i: int) -> float:
     """The fall in loss from one sample more than is planned, per unit of cost."""
     n = float(_planned(state, i))
+    if n == state.cases:
+        return -math.inf
     return fit.weight[i] * state.count[i] / (n * (n + 1.0) * state.cost[i])
 
 
@@ -199,7 +190,7 @@ def frugal_allocation(state: State, frugal_without: Idea = NOTHING) -> int:
         state.scores[i], running = _score(state, fit, i), running + state.in_flight[i]
     for _ in range(state.tau if running else max(state.tau, _stage_size(state.total))):
         i = argmax(state, state.scores)
-        if paired and _planned(state, i) >= _planned(state, leader):
+        if paired and _planned(state, leader) <= _planned(state, i) < state.cases:
             i = leader  # a replication says little until the leader has it too
         ask(state, i, 1)
         state.scores[i] = _score(state, fit, i)

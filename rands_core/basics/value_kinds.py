@@ -1,10 +1,11 @@
 """The kinds of value that a setting can take, and how each is read from what a user typed."""
 
+import hashlib
 import math
 import numbers
 import re
 from collections.abc import Collection, Mapping, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Any
 
 import numpy as np
@@ -127,7 +128,38 @@ def as_list(value: Any) -> list[Any] | None:
     return list(value) if ordered and not isinstance(value, str | bytes | bytearray) else None
 
 
-Kind = Number | Flag | Choice | Text | PerSystem
+@dataclass(frozen=True)
+class Recording:
+    """Outputs that were recorded, with a row for each system and a column for each case."""
+
+    outputs: np.ndarray = field(compare=False, repr=False)
+    name: str = field(compare=False)
+    digest: str  # of the outputs, which it stands for in a curve's name
+
+    @classmethod
+    def of(cls, outputs: Any, name: str) -> "Recording":
+        outputs = np.ascontiguousarray(outputs, "<f8") + 0.0  # no minus zero
+        digest = hashlib.sha256(str(outputs.shape).encode() + outputs.tobytes())
+        return cls(outputs, name, digest.hexdigest()[:24])
+
+    def __str__(self) -> str:
+        return self.name
+
+
+@dataclass(frozen=True)
+class Recorded:
+    """A `Recording`. A grid reads it from a user's file."""
+
+    def parse(self, key: str, value: Any) -> Recording:
+        if not isinstance(value, Recording):
+            raise InputError(f"{key} must be {self}, not {value!r}.")
+        return value
+
+    def __str__(self) -> str:
+        return "the path of a table of cases × systems"
+
+
+Kind = Number | Flag | Choice | Text | PerSystem | Recorded
 REQUIRED: Any = type("Required", (), {"__repr__": lambda self: "required"})()
 
 

@@ -9,8 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rands_core.basics.value_kinds import Recording
 from rands_core.conformance.subject import SAMPLES_EACH, Subject
 from rands_core.errors import RuleError
+from rands_core.macroreps.cell_runner import catalog_of
 from rands_core.macroreps.sight import sees_true_means
 from rands_core.macroreps.tally import COUNTS
 from rands_core.selection.one_call import select_best
@@ -108,6 +110,22 @@ def _takes_workers_and_costs(subject: Subject) -> Faults:
         yield f"It spent {result.cost:g} of a budget of {keywords['threshold']:g}."
 
 
+def _takes_a_list_of_cases(subject: Subject) -> Faults:
+    """The best two are so close that most rules would go on past the last case."""
+    for cases in (3, 9, 15):
+        noise = np.sin(np.arange(3.0 * cases) ** 2).reshape(3, cases)
+        outputs = noise - noise.mean(axis=1, keepdims=True) + [[-100], [1e-3], [0]]
+        changes = {"problem": "recorded", "table": Recording.of(outputs, "cases")}
+        for end in subject.ends(10, **changes):
+            exact = (end.state.count[1:] == cases).all()
+            if end.censored or end.state.count.max() > cases or (exact and end.wrong):
+                yield (
+                    f"On {cases} cases it took {end.state.count.tolist()} samples, and "
+                    f"{'was cut off' if end.censored else 'did not select the largest mean'}. A "
+                    "system has at most state.cases samples, and its var is then 0."
+                )
+
+
 def _moments(subject: Subject) -> np.ndarray:
     """Means, declared means, variances and declared variances, by macro-replication and system."""
     states = (end.state for end in subject.ends(40, allocation="equal", max_samples=10**6))
@@ -153,6 +171,12 @@ def _is_procedure(subject: Subject) -> bool:
     return subject.is_procedure
 
 
+def _can_replay(subject: Subject) -> bool:
+    """Not with a parameter that the problem `recorded` has too."""
+    taken = catalog_of(()).find("problem", "recorded").parameters.keys()
+    return subject.is_procedure and not taken & subject.rule.parameters.keys()
+
+
 def _is_blind(subject: Subject) -> bool:
     """A yardstick that reads the truth can tell like systems apart, and runs only in sweeps."""
     rule = subject.rule
@@ -178,6 +202,7 @@ CHECKS = (
     Check("ignores the outputs' level", _ignores_the_level, _is_procedure, NOTE),
     Check("agrees with select_best", _agrees_with_select_best, _is_blind),
     Check("takes workers and costs", _takes_workers_and_costs, _is_blind),
+    Check("takes a list of cases", _takes_a_list_of_cases, _can_replay, NOTE),
     Check("has its declared means", _has_its_means, _is_problem),
     Check("has its declared variances", _has_its_variances, _is_problem, NOTE),
 )

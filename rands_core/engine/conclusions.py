@@ -1,7 +1,8 @@
-"""A rule's own conclusions: its selection and its estimates. Both hold for the present stage."""
+"""A rule's own conclusions: its selection, estimates and risks. They hold for the present stage."""
 
 import math
 
+from rands_core.engine.private_state import ESTIMATES
 from rands_core.engine.state import State
 from rands_core.jit.compile import inline
 
@@ -24,6 +25,22 @@ def estimate(state: State, i: int, mean: float, error: float, dof: float = math.
     """
     if not (0 <= i < state.k and math.isfinite(mean) and error >= 0.0 and dof >= 2.0):
         raise ValueError("estimate() needs a system, a finite mean, error >= 0 and dof >= 2")
-    memory, at = state.work.memories[state.work.running], 3 * int(i)
+    memory, at = state.work.memories[state.work.running], ESTIMATES * int(i)
     memory.estimates[at], memory.estimates[at + 1], memory.estimates[at + 2] = mean, error, dof
-    memory.estimated_stage = state.stage
+    memory.estimates[at + 3], memory.estimated_stage = error, state.stage
+
+
+@inline
+def estimate_whole_error(state: State, i: int, error: float) -> None:
+    """After `estimate`: the mean's error with what all systems share, for its own interval."""
+    state.work.memories[state.work.running].estimates[ESTIMATES * i + 3] = error
+
+
+@inline
+def judge(state: State, wrong: float, bad: float, loss: float) -> None:
+    """The chances that the selection is not the best, and not within δ*; and its expected loss.
+
+    A result reports them in place of Slepian's and Bonferroni's bounds.
+    """
+    memory = state.work.memories[state.work.running]
+    memory.wrong, memory.bad, memory.loss, memory.judged_stage = wrong, bad, loss, state.stage

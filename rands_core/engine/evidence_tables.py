@@ -121,12 +121,13 @@ def _fill_gains(state: State, table: Table, measure: Any, stale: int) -> None:
         p = state.pairs.stale[position]
         i, j = state.pairs.upper[p], state.pairs.lower[p]
         inverse = 1.0 / (lanes(state.n[i], state.n[j], state.dof[i], state.dof[j]) + state.tau)
+        unseen = larger(inverse - state.moments.inverse_population, 0.0)
         enter_pairs(
             batch,
             WIDTH * position,
             larger(state.mean[i] - state.mean[j] + table.slack, table.least_gap),
-            where(later_i, state.var[i] * lane(inverse, 0), state.moments.error_var[i]),
-            where(later_j, state.var[j] * lane(inverse, 1), state.moments.error_var[j]),
+            where(later_i, state.var[i] * lane(unseen, 0), state.moments.error_var[i]),
+            where(later_j, state.var[j] * lane(unseen, 1), state.moments.error_var[j]),
             where(later_i, lane(inverse, 2), state.moments.inverse_dof[i]),
             where(later_j, lane(inverse, 3), state.moments.inverse_dof[j]),
             table.approximation,

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rands_core.engine.exhaustion import redirect
 from rands_core.engine.ranking import beats, find_best, set_best, survives
 from rands_core.engine.requests import REQUESTED, ask
 from rands_core.engine.running_statistics import doubt_flat_systems
@@ -86,8 +87,11 @@ def decide(state: State, procedure: Procedure) -> None:
 
 @inline
 def allocate(state: State, procedure: Procedure) -> None:
+    state.plan.refused = 0
     choice = consult(state, procedure.allocation)
     if choice != REQUESTED:
         if not (0 <= choice < state.k and choice == np.floor(choice)):
             raise IndexError("an allocation must return a system from 0 to k - 1, or REQUESTED")
         ask(state, int(choice), state.tau)
+    if state.plan.refused and state.plan.size == 0:
+        redirect(state)

@@ -7,6 +7,8 @@ import numpy as np
 from rands_core.jit.lanes import WIDTH
 from rands_core.jit.struct import Struct, field
 
+ESTIMATES = 4  # of a system: its mean, its error in a difference, the dof, and its whole error
+
 
 class Table(Struct):
     """One measure of evidence for each comparison, kept between stages: see evidence_tables.py."""
@@ -50,8 +52,12 @@ class Memory(Struct):
     chosen = field(np.int64)
     chosen_stage = field(np.int64)
     estimates_size = field(np.int64)
-    estimates = field(np.float64, "estimates_size")  # mean, error and dof of each system in turn
+    estimates = field(np.float64, "estimates_size")  # of each system in turn
     estimated_stage = field(np.int64)
+    wrong = field(np.float64)
+    bad = field(np.float64)
+    loss = field(np.float64)
+    judged_stage = field(np.int64)
 
 
 class Moments(Struct):
@@ -59,9 +65,11 @@ class Moments(Struct):
 
     k = field(np.int64)
     squares = field(np.float64, "k")  # the sum of squared deviations
-    error_var = field(np.float64, "k")  # var / n
+    error_var = field(np.float64, "k")  # var / n, times the share of the population that is unseen
     inverse_dof = field(np.float64, "k")
     known_variance = field(np.int64)
+    population = field(np.int64)  # the cases whose mean is sought; zero if they have no end
+    inverse_population = field(np.float64)
     any_flat = field(np.int64)  # whether some system's outputs may all be equal
     largest_var = field(np.float64)  # when such systems were last looked for
     prior_mean = field(np.float64)
@@ -91,6 +99,7 @@ class Plan(Struct):
     samples_left = field(np.int64)
     max_samples = field(np.int64)
     censored = field(np.int64)  # whether `max_samples` has cut a request short
+    refused = field(np.int64)  # whether the end of the cases has, in this stage
     mean_cost = field(np.float64)
     unequal_costs = field(np.int64)
 
@@ -178,8 +187,8 @@ def new_memory(k: int, words: Any, *, lasting: bool) -> Memory:
         size=len(words),
         words=words,
         lasting=lasting,
-        estimates_size=3 * k,
-        estimates=np.zeros(3 * k),
+        estimates_size=ESTIMATES * k,
+        estimates=np.zeros(ESTIMATES * k),
     )
 
 

@@ -1,18 +1,27 @@
-"""Asking for the samples of the next stage, within the budget and the limit."""
+"""Asking for the samples of the next stage, within the budget, the limit and the cases."""
 
 import numpy as np
 
 from rands_core.engine.ranking import argmax
-from rands_core.engine.state import State
+from rands_core.engine.state import ENDLESS, State
 from rands_core.jit.calls import seldom
 from rands_core.jit.compile import inline, kernel
 
 REQUESTED = -(2**40)  # an allocation's answer after `request`; no slip of an index gives it
 
 
+@inline
+def cases_left(state: State, i: int) -> int:
+    """After the samples that are planned."""
+    return state.cases - state.count[i] - state.plan.pending[i]
+
+
 @kernel
 def _affordable(state: State, i: int, samples: int) -> int:
     seldom()
+    if samples > cases_left(state, i):
+        samples = cases_left(state, i)
+        state.plan.refused = 1
     if samples * state.cost[i] > state.plan.budget_left:
         samples = int(state.plan.budget_left / state.cost[i] + 1e-9)
     if samples > state.plan.samples_left:
@@ -24,7 +33,8 @@ def _affordable(state: State, i: int, samples: int) -> int:
 @inline
 def ask(state: State, i: int, samples: int) -> None:
     """`request` without the check of the index."""
-    if samples * state.cost[i] > state.plan.budget_left or samples > state.plan.samples_left:
+    most = min(state.plan.samples_left, cases_left(state, i))
+    if samples * state.cost[i] > state.plan.budget_left or samples > most:
         samples = _affordable(state, i, samples)
     if samples > 0:
         if state.plan.pending[i] == 0:
@@ -38,7 +48,7 @@ def ask(state: State, i: int, samples: int) -> None:
 @inline
 def ask_survivors(state: State, samples: int) -> None:
     """`ask` for each survivor, as the whole of a stage that has no budget."""
-    if samples * state.survivor_count > state.plan.samples_left:
+    if samples * state.survivor_count > state.plan.samples_left or state.cases < ENDLESS:
         for i in state.survivors:
             ask(state, i, samples)
         return
@@ -50,7 +60,7 @@ def ask_survivors(state: State, samples: int) -> None:
 
 @kernel
 def request(state: State, i: int, samples: int) -> None:
-    """Add samples of system i to the next stage, as far as the budget and the limit allow."""
+    """Add samples of system i to the next stage, as far as budget, limit and cases allow."""
     if not 0 <= i < state.k:
         raise IndexError("request() needs a system from 0 to k - 1")
     ask(state, int(i), int(samples))

@@ -38,7 +38,7 @@ def begin(state: State, key: int) -> None:
         if state.moments.known_variance:
             state.var[i], state.dof[i] = state.true_sd[i] ** 2, 1.0 / NORMAL
     for memory in state.work.memories:
-        memory.chosen_stage = memory.estimated_stage = 0
+        memory.chosen_stage = memory.estimated_stage = memory.judged_stage = 0
         for word in range(0 if memory.lasting else memory.size):
             memory.words[word] = 0.0
     for table in state.evidence.tables:
@@ -56,6 +56,26 @@ def ask_first_stage(state: State) -> None:
 def seen(state: State, i: int) -> int:
     """The samples whose outputs have come in."""
     return state.count[i] - state.in_flight[i]
+
+
+@inline
+def is_exact(state: State, i: int) -> bool:
+    """Whether the system has met all the cases whose mean is sought."""
+    return state.count[i] == state.moments.population
+
+
+@inline
+def unseen_share(state: State, samples: int) -> float:
+    """Of the population: the correction to a mean's variance for drawing without replacement."""
+    moments = state.moments
+    return 0.0 if samples == moments.population else 1.0 - samples * moments.inverse_population
+
+
+@inline
+def allow_for_population(state: State, i: int) -> None:
+    state.moments.error_var[i] *= unseen_share(state, state.count[i])
+    if is_exact(state, i):
+        state.var[i] = 0.0
 
 
 @inline
@@ -78,6 +98,8 @@ def observe(state: State, i: int, output: float) -> None:
     state.count[i] = count + 1
     state.total += 1
     state.spent += state.cost[i]
+    if state.moments.population:
+        allow_for_population(state, i)
 
 
 @kernel
@@ -96,7 +118,8 @@ def doubt_flat_systems(state: State) -> None:
     largest, flat = 0.0, 0
     for i in range(state.k):
         if state.moments.squares[i] > 0.0:
-            largest = max(largest, state.var[i])
+            met = state.moments.squares[i] * state.moments.inverse_dof[i]
+            largest = max(largest, met if is_exact(state, i) else state.var[i])
         else:
             flat += 1
     state.moments.any_flat, state.moments.largest_var = flat > 0, largest
@@ -111,3 +134,4 @@ def _doubt(state: State, i: int) -> None:
     if not state.moments.squares[i] > 0.0:
         state.var[i] = state.moments.largest_var / state.n[i]
         state.moments.error_var[i] = state.var[i] / state.n[i]
+        allow_for_population(state, i)

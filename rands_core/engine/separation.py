@@ -5,7 +5,7 @@ The outputs themselves choose the family of distributions, so no setting can con
 
 import numpy as np
 
-from rands_core.engine.running_statistics import seen
+from rands_core.engine.running_statistics import is_exact, seen
 from rands_core.engine.state import State
 from rands_core.jit.compile import inline, kernel
 from rands_core.numerics import likelihood_ratio
@@ -78,8 +78,16 @@ def divergences(
 
 
 @inline
+def _weight(state: State, i: int, unused: float) -> float:
+    """An exact mean counts as a million times its samples."""
+    return (state.n[i] - unused) * (1e6 if is_exact(state, i) else 1.0)
+
+
+@inline
 def log_ratio(state: State, family: int, j: int, delta_star: float, unused: float) -> float:
     """Z for rival j, from all but `unused` of each system's samples."""
-    w_best, w_rival = state.n[state.best] - unused, state.n[j] - unused
+    if is_exact(state, state.best) and is_exact(state, j):
+        return np.inf
+    w_best, w_rival = _weight(state, state.best, unused), _weight(state, j, unused)
     d_best, d_rival = divergences(state, family, j, w_best, w_rival, delta_star)
     return w_best * d_best + w_rival * d_rival

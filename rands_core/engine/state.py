@@ -17,12 +17,14 @@ from rands_core.engine.private_state import (
 from rands_core.jit.lanes import WIDTH
 from rands_core.jit.struct import Struct, field, part
 
+ENDLESS = 2**62  # cases
+
 
 class State(Struct):
     """The systems' statistics, for rules to read. Larger is better: a minimised output is negated.
 
     With a prior, `n`, `mean`, `var` and `dof` are the posterior's, so that a rule needs no second
-    formula.
+    formula. For the same reason `var` is zero once a system's mean is exact.
     """
 
     k = field(np.int64)
@@ -47,6 +49,7 @@ class State(Struct):
     true_sd = field(np.float64, "k", protected=True)
     recent = field(np.float64, "k", "width", protected=True)  # if asked for
     width = field(np.int64)  # a power of two: output j is in column j % width
+    cases = field(np.int64)  # the most samples that a system can have; huge if there is no end
 
     # Private, and free to change.
     moments = part(Moments)
@@ -83,6 +86,7 @@ def new_state(k: int, *, any_pairs: bool, tables: int, width: int) -> State:
         true_mean=np.full(k, np.nan),
         true_sd=np.full(k, np.nan),
         budget=np.inf,
+        cases=ENDLESS,
         width=width,
         recent=np.zeros((k, width)),
         **new_parts(k, any_pairs=any_pairs, tables=tables),

@@ -16,6 +16,7 @@ from rands_core.macroreps import sampling_loop as loop
 from rands_core.macroreps.cells import Cell, Curve, needs_own_pass
 from rands_core.macroreps.control_variates import new_posterior
 from rands_core.macroreps.fast_loops import Loop, across_thresholds, in_lockstep, shares_a_pass
+from rands_core.macroreps.replay import new_replay
 from rands_core.macroreps.sight import sees_true_means
 from rands_core.macroreps.tally import TALLY, Tally
 from rands_core.registry.assembly import build_procedure, build_state
@@ -78,7 +79,8 @@ class _Pass:
                 problem=binder.bind(rules.problem, settings),
                 sampler=binder.bind(rules.problem.sampler, settings),
                 simulates=rules.problem.simulates,
-                sign=-1 if rules.problem.minimize else 1,
+                sign=-1 if rules.problem.minimizes(settings) else 1,
+                replay=new_replay(rules.problem.recording(settings), settings),
                 own_weight=math.sqrt(1 - settings["correlation"]),
                 common_weight=math.sqrt(settings["correlation"]),
                 generator_size=len(binder.generator_words),

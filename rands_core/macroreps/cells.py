@@ -57,6 +57,7 @@ def make_curve(rules: Rules, settings: Settings, seed: int, thresholds: Iterable
     identity = json.dumps(
         {"settings": named, "seed": seed, "versions": {"results": RESULTS_VERSION, **versions}},
         sort_keys=True,
+        default=lambda recording: recording.digest,
     )
     name = hashlib.sha256(identity.encode()).hexdigest()[:24]
     return Curve(name, identity, settings, tuple(sorted(set(map(float, thresholds)))))
@@ -74,7 +75,7 @@ def _corrected(rules: Rules, settings: Settings) -> Iterator[str]:
 
 def needs_own_pass(rules: Rules, settings: Settings) -> bool:
     """Whether the threshold changes the trajectory. A budget does if it can cut a stage short."""
-    uneven = rules.allocation.needs_budget or settings["tau"] > 1 or bool(settings["costs"])
+    uneven = rules.allocation.uses_budget or settings["tau"] > 1 or bool(settings["costs"])
     return rules.allocation.stops_itself or (rules.has_budget and uneven)
 
 

@@ -32,7 +32,12 @@ def _compiled(advance: Callable[..., int], struct: type) -> Callable[..., int]:
 def _is_ordinary(rules: Rules, settings: Settings) -> bool:
     """The best of a few systems with independent normal outputs, at equal costs."""
     assert rules.problem
-    special = rules.problem.sampler or settings["correlation"] or settings["costs"]
+    special = (
+        rules.problem.sampler
+        or rules.problem.simulates
+        or settings["correlation"]
+        or settings["costs"]
+    )
     return rules.goal.name == "best" and settings["k"] <= MOST_K and not special
 
 

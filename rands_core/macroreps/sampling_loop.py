@@ -10,8 +10,9 @@ from rands_core.engine.running_statistics import ask_first_stage, begin, observe
 from rands_core.engine.state import State
 from rands_core.jit.calls import Call, enter
 from rands_core.jit.compile import inline, kernel
-from rands_core.jit.struct import Struct, field
+from rands_core.jit.struct import Struct, field, part
 from rands_core.macroreps.control_variates import Posterior, sharpen, start_posterior
+from rands_core.macroreps.replay import Replay, deal, replayed
 from rands_core.macroreps.tally import NO_CV, TALLY, group_of, record
 from rands_core.numerics.streams import (
     COMMON,
@@ -38,6 +39,7 @@ class Model(Struct):
     generator_size = field(np.int64)
     generator = field(np.int64, "generator_size")
     system = field(np.int64)  # the one last simulated
+    replay = part(Replay)  # of no cases, unless the outputs were recorded
 
 
 class Monitor(Struct):
@@ -71,6 +73,8 @@ class Trial(Struct):
 def _draw_instance(state: State, model: Model, key: int) -> None:
     move(model.generator, address(key, INSTANCE))
     consult(state, model.problem)
+    if model.replay.cases:
+        deal(state, model.replay, key)
     for i in range(state.k):
         sd = state.true_sd[i]
         left_out = math.isnan(sd) and model.simulates and not state.moments.known_variance
@@ -99,6 +103,8 @@ def _output(state: State, model: Model, i: int) -> float:
             raise FloatingPointError("an output is NaN, infinite or beyond 1e150")
         if model.simulates:
             return noise
+    elif model.replay.cases:
+        return model.sign * replayed(state, model.replay, i)
     else:
         noise = to_normal(bits)
         if model.common_weight:

@@ -7,7 +7,8 @@ import numpy as np
 from rands_core.engine.next_stage import Procedure
 from rands_core.engine.state import State, new_state
 from rands_core.registry.binding import Binder
-from rands_core.registry.combination import MAX_K, MAX_MEMORY, Rules
+from rands_core.registry.cases import cases_of
+from rands_core.registry.combination import MAX_K, MAX_MEMORY, Rules, first_stage
 from rands_core.registry.declaration import Rule, Settings
 
 _TABLES_PER_RULE = 4
@@ -22,7 +23,10 @@ def build_state(rules: Rules, settings: Settings, stopping_rules: Sequence[Rule]
         tables=_TABLES_PER_RULE * (len(stopping_rules) + 1),
         width=_outputs_kept(settings, (allocation, *stopping_rules)),
     )
-    state.n0, state.tau = settings["n0"], settings["tau"]
+    state.n0, state.tau = first_stage(settings), settings["tau"]
+    state.cases = (cases := cases_of(settings)).count
+    if cases.are_all:
+        state.moments.population, state.moments.inverse_population = cases.count, 1 / cases.count
     state.plan.max_samples = settings["max_samples"]
     state.moments.known_variance = settings["known_variance"]
     # In these cases no stopping rule but the budget runs beside the allocation.
@@ -47,8 +51,12 @@ def _outputs_kept(settings: Settings, rules: Sequence[Rule]) -> int:
     """Of each system. Room that is never written to takes no memory."""
     longest_stage = max(settings["n0"], settings["tau"], settings.get("xi", 1))
     if any(rule.needs_history for rule in rules):
-        return max(longest_stage, min(settings["max_samples"], MAX_MEMORY // settings["k"]))
+        return max(longest_stage, longest_history(settings))
     return longest_stage if any(rule.needs_outputs for rule in rules) else 1
+
+
+def longest_history(settings: Settings) -> int:
+    return min(settings["max_samples"], MAX_MEMORY // settings["k"], cases_of(settings).count)
 
 
 def set_prior(state: State, mean: float, eta: float, alpha: float, beta: float) -> None:

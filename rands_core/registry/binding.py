@@ -122,7 +122,7 @@ class Binder:
         self._state, self.interpret = state, interpret
         self._generator, self.generator_words = movable_generator()
         self.rules: list[Rule | None] = []  # by slot
-        self._shared: dict[tuple[str, int], np.ndarray] = {}
+        self._shared: dict[tuple[str, int, float], np.ndarray] = {}
         self._callbacks: list[tuple[Rule, Callback]] = []
 
     def bind(self, rule: Rule | None, settings: Settings) -> Call:
@@ -138,7 +138,8 @@ class Binder:
         )
         words = np.zeros(size)
         if rule and rule.shared_memory:
-            words = self._shared.setdefault((rule.shared_memory, size), words)
+            slack = settings["delta_star"] if "delta_star" in rule.parameters else 0.0
+            words = self._shared.setdefault((rule.shared_memory, size, slack), words)
         memory = new_memory(self._state.k, words, lasting=bool(rule and rule.lasting_memory))
         self._state.work.memories = [*self._state.work.memories, memory]
         self._state.work.slots += 1

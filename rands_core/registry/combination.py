@@ -1,5 +1,6 @@
 """Which settings apply to a combination of rules, and whether their values fit together."""
 
+import typing
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -14,6 +15,7 @@ from rands_core.basics.value_kinds import (
     PerSystem,
 )
 from rands_core.errors import InputError
+from rands_core.registry.cases import cases_of
 from rands_core.registry.catalog import Catalog
 from rands_core.registry.declaration import Rule, Settings
 
@@ -35,6 +37,11 @@ COMMON = {
     "delta_star": Parameter(NON_NEGATIVE, 0.0),
     "pbs_delta": Parameter(NON_NEGATIVE, 0.0),
 }
+
+
+def first_stage(settings: Settings) -> int:
+    """Samples of each system."""
+    return min(settings["n0"], cases_of(settings).count)
 
 
 @dataclass(frozen=True)
@@ -88,6 +95,8 @@ class Rules:
             "delta_star": False,
         }
         found = {key: COMMON[key] for key in COMMON if applies[key]}
+        if allocation.n0 and self.stopping.n0:
+            found["n0"] = Parameter(Number(1, 100_000, whole=True), allocation.n0)
         if problem and problem.runner:
             found = {}
         for rule in self.present:
@@ -111,6 +120,8 @@ class Rules:
     def complete(self, given: Settings) -> dict[str, Any]:
         """All settings, from parsed values of some of `parameters`; checked against each other."""
         settings = self.defaults | dict(given) | self._names
+        if self.problem and self.problem.implies:
+            settings |= {**self.problem.implies(settings), **given}
         for key in self.parameters:
             if settings[key] is REQUIRED:
                 user = next((rule for rule in self.present if key in rule.parameters), self.problem)
@@ -120,6 +131,10 @@ class Rules:
             settings["k"] = COMMON["k"].kind.parse("k", self.problem.k(settings))
         self._check(settings)
         return settings
+
+    @property
+    def _n0(self) -> Parameter:
+        return self.parameters.get("n0", COMMON["n0"])
 
     @cached_property
     def _names(self) -> dict[str, str]:
@@ -132,9 +147,9 @@ class Rules:
         for key, value in settings.items():
             if isinstance(value, tuple) and len(value) != k:
                 raise InputError(f"{key} has {len(value)} numbers, but there are {k} systems.")
-        if k * settings["n0"] > settings["max_samples"]:
+        if k * first_stage(settings) > settings["max_samples"]:
             raise InputError(
-                f"The first stage, k·n0 = {k * settings['n0']:,}, is over max_samples = "
+                f"The first stage, k·n0 = {k * first_stage(settings):,}, is over max_samples = "
                 f"{settings['max_samples']:,}. Raise max_samples."
             )
         if settings["goal"] != "best" and k > MAX_K_FOR_GOALS:
@@ -160,11 +175,12 @@ class Rules:
 
     def check_budgets(self, settings: Settings, lowest: float, highest: float) -> None:
         costs = settings["costs"]
-        first_stage = settings["n0"] * (sum(costs) if costs else settings["k"])
-        if lowest < first_stage * (1 - 1e-12):
+        one_each, n0 = sum(costs) if costs else settings["k"], first_stage(settings)
+        if lowest < n0 * one_each * (1 - 1e-12):
+            can_lower = lowest >= typing.cast(Number, self._n0.kind).low * one_each
             raise InputError(
-                f"A budget of {lowest:g} is below the first stage, which takes {first_stage:g} "
-                f"(k = {settings['k']}, n0 = {settings['n0']}). Raise the budget or lower n0."
+                f"A budget of {lowest:g} is below the first stage, which takes {n0 * one_each:g} "
+                f"(k = {settings['k']}, n0 = {n0}). Raise the budget{' or lower n0' * can_lower}."
             )
         if not costs and highest > settings["max_samples"]:
             raise InputError(

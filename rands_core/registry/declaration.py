@@ -6,7 +6,16 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from rands_core.basics.value_kinds import POSITIVE, REQUIRED, Choice, Flag, Number, Parameter, Text
+from rands_core.basics.value_kinds import (
+    POSITIVE,
+    REQUIRED,
+    Choice,
+    Flag,
+    Number,
+    Parameter,
+    Recording,
+    Text,
+)
 from rands_core.errors import InputError
 from rands_core.jit.compile import checked, inline
 from rands_core.registry.user_files import Source
@@ -37,14 +46,16 @@ class Rule:
     check: Callable[[Settings], None] | None = None  # raises InputError
     memory: Callable[[Settings], int] | None = None
     lasting_memory: bool = False
-    shared_memory: str | None = None  # the rules of a run that give one name have one memory
+    shared_memory: str | None = None  # the rules of a run with one name and δ* have one memory
     needs_outputs: bool = False  # reads `state.recent`
     needs_history: bool = False  # and finds all outputs there, as far as memory allows
     interpreted: bool = False  # never compiled
     constants: Mapping[str, Callable[[Settings], float]] = field(default_factory=dict)
     any_goal: bool = False
+    n0: int | None = None  # its own default, if it can start from a single sample of each system
     # Allocations
     needs_budget: bool = False
+    uses_budget: bool = False  # plans for one if there is one; implied by needs_budget
     needs_truth: bool = False
     bayesian: bool = True
     parallel: bool | None = None  # allows for `state.in_flight`
@@ -57,6 +68,7 @@ class Rule:
     rising: bool = False
     # Problems
     k: Callable[[Settings], int] | None = None
+    implies: Callable[[Settings], Settings] | None = None  # settings that follow from its own
     prior: Callable[[Settings], tuple[float, float, float]] | None = None  # μ₀, η, α
     sampler: "Rule | None" = None
     simulates: bool = False  # the sampler gives whole outputs, not noise
@@ -73,6 +85,7 @@ class Rule:
         if self.stops_itself:
             self.thresholds = typing.cast(Number, self.arguments["threshold"].kind)
         self.needs_outputs |= self.needs_history
+        self.uses_budget |= self.needs_budget
         if self.parallel is None:
             self.parallel = not (self.stops_itself or self.needs_budget or self.needs_outputs)
         given = {**self.arguments, **self.extra}
@@ -85,6 +98,13 @@ class Rule:
     @property
     def summary(self) -> str:
         return (inspect.getdoc(self.function) or "").split("\n")[0]
+
+    def minimizes(self, settings: Settings) -> bool:
+        return settings["minimize"] if "minimize" in self.extra else self.minimize
+
+    def recording(self, settings: Settings) -> Recording | None:
+        """The outputs that a problem replays, if it does."""
+        return settings["table"] if "table" in self.extra else None
 
     def texts(self, settings: Settings) -> tuple[str, ...]:
         """The values of its text parameters. It is compiled once for each set of them."""

@@ -12,9 +12,9 @@ def begin_round(state: State, marks: Floats, i: int) -> None:
 
 @inline
 def round_mean(state: State, marks: Floats, i: int) -> float:
-    """Of system i's outputs since its round began; of all of them, if there are none since."""
+    """Of system i's outputs since its round began; of all, if it has none since or none to come."""
     before, mean_before = marks[2 * i], marks[2 * i + 1]
-    if state.count[i] == before:
+    if state.count[i] == before or state.count[i] == state.cases:
         return state.mean[i]
     return state.mean[i] + (state.mean[i] - mean_before) * before / (state.count[i] - before)
 

@@ -22,19 +22,21 @@ from rands_core.selection.runs.program import seed_from
 from rands_core.selection.runs.runner import Runner, Running
 from rands_core.selection.terms.outputs import LARGEST_OUTPUT, checked_output
 from rands_core.selection.terms.records import Failure, Output, RunKey, Stage, Summary
-from rands_core.selection.terms.signatures import EOC_BONF, RuleLike, Simulator
+from rands_core.selection.terms.signatures import EOC_BONF, OCBA_LL, RuleLike, Simulator
 from rands_core.selection.terms.warning import warn
 
 
 @dataclass(frozen=True)
 class Run:
-    """One replication of one design. Give the simulator either `seed` or `rng`."""
+    """One replication of one design. Give the simulator either `seed` or `rng`, and any `case`."""
 
     system: int
     replication: int  # counted from 1
     design: Any = field(compare=False)
     seed: int  # from 1 to 2³¹ − 1, which any program takes
     rng: np.random.Generator = field(compare=False, repr=False)
+    case: Any = field(default=None, compare=False, repr=False)
+    case_index: int | None = field(default=None, repr=False)  # in the list of cases
 
 
 class Selection:
@@ -59,9 +61,14 @@ class Selection:
         designs: Any = None,
         *,
         k: int | None = None,
+        cases: Any = None,
+        generalize: bool | None = None,
+        confidence: float | None = None,
+        tolerance: float | None = None,
+        budget: float | None = None,
         minimize: bool = False,
-        n0: int = 6,
-        allocation: RuleLike = "ocba_ll",
+        n0: int | None = None,
+        allocation: RuleLike = OCBA_LL,
         stopping: RuleLike | None = EOC_BONF,
         threshold: float | None = None,
         delta_star: float = 0.0,
@@ -82,11 +89,16 @@ class Selection:
 
     def ask(self) -> list[int]:
         """The system of each sample that this stage still needs; none when it is all done."""
+        self._refuse_with_cases("ask")
         systems, _, lacking = self._stages.owed()
         return systems.repeat(lacking).tolist()
 
     def tell(self, system: int, outputs: float | Iterable[float]) -> None:
         """Give one output of a system, or several. They need not have been asked for."""
+        self._refuse_with_cases("tell")
+        self._tell(system, outputs)
+
+    def _tell(self, system: int, outputs: float | Iterable[float]) -> None:
         several = np.iterable(outputs) and not isinstance(outputs, str | bytes | Mapping)
         values = list(outputs) if several else [outputs]  # type: ignore[arg-type]
         i = self._admit(system, len(values))
@@ -101,6 +113,7 @@ class Selection:
 
     def tell_summary(self, system: int, n: int, mean: float, sd: float) -> None:
         """Give n outputs of a system by their mean and sample standard deviation."""
+        self._refuse_with_cases("tell_summary")
         n = int(Number(1, 1e9, whole=True).parse("n", n))
         mean = Number(-LARGEST_OUTPUT, LARGEST_OUTPUT).parse("mean", mean)
         sd = Number(0, LARGEST_OUTPUT).parse("sd", sd)
@@ -111,11 +124,14 @@ class Selection:
 
     def ask_runs(self) -> list[Run]:
         """The runs that can start now. Each is handed out once, and again after `load`."""
-        runs, _ = [], self._options.designs.at_first
+        runs, designs = [], self._options.designs
+        _ = designs.at_first
         while key := self._queue.take():
-            design, rng = self._queue.arguments(key)
-            seed = seed_from(self._stages.generator(*key))
-            runs.append(Run(key.system, key.replication + 1, design, seed, rng))
+            seed, rng = seed_from(self._stages.generator(*key)), self._stages.generator(*key)
+            index = self._stages.case_index(key.replication)
+            case = None if index is None else designs.cases[index]
+            design = designs.values[key.system]
+            runs.append(Run(key.system, key.replication + 1, design, seed, rng, case, index))
         return runs
 
     def tell_run(self, run: Run, output: float) -> None:
@@ -165,6 +181,8 @@ class Selection:
             )
         changes = {"threshold": threshold, "max_samples": max_samples}
         keywords = self._keywords | {key: new for key, new in changes.items() if new is not None}
+        if max_samples is not None and "budget" not in self._options.rules.parameters:
+            keywords.pop("budget", None)  # which was a cap
         vars(self).update(vars(_restore(self._saved()._replace(keywords=keywords))))
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -173,7 +191,7 @@ class Selection:
 
     @staticmethod
     def load(path: str | os.PathLike[str], **functions: Any) -> "Selection":
-        """Go on from a saved selection. Pass again the designs, and a rule that was a function."""
+        """Go on from a saved selection. Pass again any designs, cases and functions."""
         saved = saved_file.read(path, functions)
         try:
             return _restore(saved)
@@ -190,6 +208,8 @@ class Selection:
     def _run(self, simulate: Simulator, how: Running, checkpoint: Checkpoint | None) -> Result:
         if not callable(simulate):
             raise InputError(f"simulate must be a function of (design, rng), not {simulate!r}.")
+        if how.vectorized and self._options.designs.cases:
+            raise InputError("A batch names no cases, so vectorized=True takes none. Leave it out.")
         common, workers = self._keywords["common_random_numbers"], self._keywords["workers"]
         if how.vectorized and common:
             raise InputError(
@@ -230,6 +250,13 @@ class Selection:
             with contextlib.suppress(AttributeError):  # a frozen exception
                 error.selection = self  # type: ignore[attr-defined]
             raise
+
+    def _refuse_with_cases(self, method: str) -> None:
+        if self._options.designs.cases:
+            raise InputError(
+                f"{method} does not say which case an output is on. With cases, use ask_runs and "
+                "tell_run."
+            )
 
     def _system(self, system: Any) -> int:
         return int(Number(0, self._stages.k - 1, whole=True).parse("system", system))
@@ -283,7 +310,7 @@ def _restore(saved: saved_file.Saved) -> Selection:
     for event in saved.history:
         match event:
             case Output():
-                selection.tell(event.system, event.value)
+                selection._tell(event.system, event.value)
             case Summary():
                 selection.tell_summary(*event)
             case Stage():

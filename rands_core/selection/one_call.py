@@ -8,16 +8,21 @@ from typing import Any
 
 from rands_core.errors import InputError
 from rands_core.selection.results.result import Result
-from rands_core.selection.terms.signatures import EOC_BONF, RuleLike, Simulator
+from rands_core.selection.terms.signatures import EOC_BONF, OCBA_LL, RuleLike, Simulator
 
 
 def select_best(
     simulate: Simulator,
     designs: Any = None,
     *,
+    cases: Any = None,
+    generalize: bool | None = None,
+    confidence: float | None = None,
+    tolerance: float | None = None,
+    budget: float | None = None,
     minimize: bool = False,
-    n0: int = 6,
-    allocation: RuleLike = "ocba_ll",
+    n0: int | None = None,
+    allocation: RuleLike = OCBA_LL,
     stopping: RuleLike = EOC_BONF,
     threshold: float | None = None,
     delta_star: float = 0.0,
@@ -36,11 +41,17 @@ def select_best(
     """Sample the designs by `simulate(design, rng)` until the stopping rule is satisfied.
 
     designs: a sequence, a mapping or a data frame; or a number k, for the designs 0, ..., k - 1.
+    cases: a finite list of test cases, in any of those forms. The function is then called as
+        `evaluate(design, case)`, with `rng=` if it names that, and at most once for each pair.
+    generalize: the answer is to be about the population behind the cases, and not about these.
+    confidence, tolerance, budget: with cases, stop once the choice is within `tolerance` (0) of the
+        best with this probability (0.95); or after `budget` runs, which beside it is a cap.
     allocation, stopping: a name from `python -m sweep list`, or your own function. A procedure
         that stops itself, such as "knpp", needs no `stopping`.
     threshold: β*, α* or the budget. By default α* is 0.05, and β* is 1% of the standard
         deviation of the contenders' outputs.
-    workers, executor: how many runs are made at once, and where; by default in local processes.
+    workers, executor: how many runs are made at once, and where; by default in local processes,
+        or for an `async def` on an event loop.
     checkpoint: a file that keeps every output. The same call goes on from it.
     progress, callback: a status line; a function of the result so far, which returns True to stop.
     timeout, retries, on_error: seconds for a run; further tries; then "raise" or "drop".
@@ -63,6 +74,11 @@ def select_best(
     with contextlib.nullcontext() if checkpoint is None else Checkpoint(checkpoint) as stored:
         selection = Selection(
             designs,
+            cases=cases,
+            generalize=generalize,
+            confidence=confidence,
+            tolerance=tolerance,
+            budget=budget,
             minimize=minimize,
             n0=n0,
             allocation=allocation,

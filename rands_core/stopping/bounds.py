@@ -32,7 +32,7 @@ def _slepian(state: State, table: Table) -> float:
     return floor if floor > state.work.bar else slepian_complement(state, table)
 
 
-@define("stopping", any_goal=True, rising=True, aliases=("S",))
+@define("stopping", any_goal=True, rising=True, n0=1, aliases=("S",))
 def budget(state: State) -> float:
     """Stop when the samples, or with costs their cost, reach the threshold."""
     return state.spent

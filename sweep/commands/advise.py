@@ -2,25 +2,20 @@
 
 import json
 import math
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from rands_core import Selection
-from rands_core.basics.safe_text import one_line
 from rands_core.basics.value_kinds import Number
 from rands_core.errors import InputError
 from rands_core.selection.results.cautions import about_shape
 from sweep.commands.advise_options import DEFAULTS, parse
 from sweep.text.terminal import say, show_table, warn
 from sweep.user_tables import pairing
-from sweep.user_tables.columns import Columns, Request
 from sweep.user_tables.layout import FEWEST
-from sweep.user_tables.omnet import is_omnet, scalars
-from sweep.user_tables.reading import find_layout
-from sweep.user_tables.systems import System, read_systems
-from sweep.user_tables.table import read_table
+from sweep.user_tables.loading import load
+from sweep.user_tables.systems import System
 
 MAX_RUNS = 10_000_000  # to split
 MAX_FRUGAL_RUNS = 1_000_000
@@ -29,7 +24,9 @@ MAX_REPLICATIONS = 900_000_000
 
 def main(words: list[str]) -> bool:
     options, request = parse(words)
-    systems, reading = _read(options, request)
+    systems, reading, doubt = load(options, request)
+    if doubt:
+        warn(doubt)
     outputs = pairing.aligned(systems)
     shared = pairing.correlation(outputs) if outputs else 0.0
     advice = _advise(systems, outputs, options)
@@ -46,30 +43,6 @@ def main(words: list[str]) -> bool:
         say()
         _show(advice)
     return True
-
-
-def _read(options: dict[str, Any], request: Request) -> tuple[list[System], list[str]]:
-    """The systems, and the lines that say how the file was read."""
-    get = options.get
-    try:
-        path = Path(options["file"]).expanduser()
-        table = read_table(path, get("encoding"), get("header"), get("sheet"))
-        columns = Columns(scalars(table) if is_omnet(table) else table, request)
-        layout = find_layout(columns)
-        mark = {"point": ".", "comma": ","}.get(get("decimal", ""))
-        systems, doubt = read_systems(columns, layout, mark)
-    except InputError as error:  # it quotes the file
-        raise InputError(one_line(str(error))) from None
-    if doubt:
-        warn(doubt)
-    reading, sizes = layout.describe(columns), [abs(each.mean) for each in systems]
-    if (
-        layout.kind == "wide"
-        and not (request.layout or request.value)
-        and max(sizes) > 5 * min(sizes) > 0
-    ):
-        reading.append("  check: the means are far apart. Does every column hold the same measure?")
-    return systems, reading
 
 
 def _advise(

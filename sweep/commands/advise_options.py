@@ -14,7 +14,7 @@ from rands_core.basics.value_kinds import (
 from rands_core.errors import InputError
 from sweep.commands import arguments
 from sweep.user_tables.columns import Request
-from sweep.user_tables.layout import LAYOUTS
+from sweep.user_tables.loading import DECIMAL, parse_header, parse_layout
 
 DEFAULTS = {"budget": 100.0, "minimize": False, "allocation": "ll", "delta_star": 0.0}
 
@@ -25,7 +25,7 @@ _KINDS: dict[str, Kind] = {
     "delta_star": NON_NEGATIVE,
     "costs": PerSystem(POSITIVE),
     "json": Flag(),
-    "decimal": Choice(("point", "comma")),
+    "decimal": DECIMAL,
 }
 # A later one replaces an earlier one, so that what a message suggests can simply be added.
 _LITERAL = ("layout", "system", "value", "replication", "n", "ignore", "sheet", "header")
@@ -51,10 +51,9 @@ def parse(words: list[str]) -> tuple[dict[str, Any], Request]:
             ignore += [text] * (key == "ignore")
     options = _parse_others(others)
     if header := literal.pop("header", None):
-        is_line = header.isdecimal() and len(header) < 10
-        options["header"] = int(header) if is_line else Flag().parse("header", header)
+        options["header"] = parse_header(header)
     if "layout" in literal:
-        literal["layout"] = Choice(tuple(LAYOUTS)).parse("layout", literal["layout"].strip("'\""))
+        literal["layout"] = parse_layout(literal["layout"])
     options["sheet"] = literal.pop("sheet", None)
     literal.pop("ignore", None)
     return options, Request(**literal, ignore=ignore, where=where)

@@ -16,20 +16,21 @@ from rands_core.basics.safe_text import one_line
 from rands_core.basics.value_kinds import Flag, Number
 from rands_core.errors import InputError, OutputError, RuleError, noted_run, unknown
 from rands_core.selection.results.result_views import columns
-from rands_core.selection.runs.program import Program
+from rands_core.selection.runs.program import CaseProgram, Program
 from sweep.commands import arguments
 from sweep.text.formatting import count_text, spreadsheet_safe
 from sweep.text.terminal import say, warn
+from sweep.user_tables.cells import Table
 from sweep.user_tables.table import read_table
 from sweep.user_tables.words import is_aggregate
 
 Design = dict[str, str]
 
-_LITERAL = ("command", "pattern", "name", "checkpoint", "figure", "sheet")
+_LITERAL = ("command", "pattern", "name", "checkpoint", "figure", "sheet", "cases")
 _FOR_LIBRARY = (
     *("minimize", "n0", "allocation", "stopping", "threshold", "delta_star", "max_samples", "tau"),
     *("seed", "common_random_numbers", "workers", "checkpoint", "progress", "timeout", "retries"),
-    "on_error",
+    *("on_error", "generalize", "confidence", "tolerance"),
 )
 _OWN = ("file", "encoding", "budget", "json", "out", "cluster.address", "cluster.cpus")
 
@@ -43,12 +44,13 @@ def main(words: list[str]) -> bool:
             "command='./sim --servers {servers} --seed {seed}'."
         )
     as_json = Flag().parse("json", given.get("json", False))
-    designs = _read_designs(given)
-    program = _program(given, designs)
-    keywords = _keywords(given)
+    designs, cases = _read_designs(given), _read_cases(given)
+    program = _program(given, designs, cases)
+    keywords = _keywords(given, cases)
     _check_files(given)
     sense = "smallest" if Flag().parse("minimize", given.get("minimize", False)) else "largest"
-    warn(f"Seeking the {sense} mean among {count_text(len(designs), 'design')}.")
+    over = f", on {count_text(len(cases), 'case')}" if cases else ""
+    warn(f"Seeking the {sense} mean among {count_text(len(designs), 'design')}{over}.")
     with _executor(given) as executor, _as_messages("checkpoint" in given):
         result = select_best(program, designs, executor=executor, **keywords)
     if as_json:
@@ -61,16 +63,31 @@ def main(words: list[str]) -> bool:
     return result.reason != "max_samples"
 
 
-def _read_designs(given: dict[str, Any]) -> dict[str, Design]:
-    """By name. Cells stay as they were typed."""
-    path = Path(given["file"]).expanduser()
-    table = read_table(path, given.get("encoding"), True, given.get("sheet"))
+def _read_rows(path: Path, encoding: str | None, sheet: str | None) -> tuple[Table, list[Design]]:
+    """Cells stay as they were typed."""
+    table = read_table(path, encoding, True, sheet)
     if len(set(table.names)) < len(table.names):
         raise InputError(f"Two columns of {path} have one name. Rename one.")
     cells = zip(*map(table.texts, range(len(table.names))), strict=True)
     rows = [dict(zip(table.names, row, strict=True)) for row in cells]
     for note in table.notes:
         warn(note)
+    return table, rows
+
+
+def _read_cases(given: dict[str, Any]) -> list[Design]:
+    if "cases" not in given:
+        return []
+    path = Path(given["cases"]).expanduser()
+    if not (rows := _read_rows(path, given.get("encoding"), None)[1]):
+        raise InputError(f"{path} needs a header, such as 'instance', and a case in each row.")
+    return rows
+
+
+def _read_designs(given: dict[str, Any]) -> dict[str, Design]:
+    """By name."""
+    path = Path(given["file"]).expanduser()
+    table, rows = _read_rows(path, given.get("encoding"), given.get("sheet"))
     usual = (name for name in table.names if name.lower() in ("name", "design"))
     if (column := given.get("name") or next(usual, None)) and column not in table.names:
         raise unknown("column", column, table.names)
@@ -90,11 +107,16 @@ def _read_designs(given: dict[str, Any]) -> dict[str, Design]:
     return found
 
 
-def _program(given: dict[str, Any], designs: dict[str, Design]) -> Program:
-    program = Program(given["command"], next(iter(designs.values())), given.get("pattern"))
+def _program(given: dict[str, Any], designs: dict[str, Design], cases: list[Design]) -> Program:
+    first, case = next(iter(designs.values())), cases[0] if cases else {}
+    program = (CaseProgram if cases else Program)(
+        given["command"], first | case, given.get("pattern")
+    )
+    if cases:
+        _check_cases(given["cases"], program, first, cases)
     seen: dict[tuple[str, ...], str] = {}
     for name, design in designs.items():
-        words = tuple(program.check(design, here="cluster.address" not in given))
+        words = tuple(program.check(design | case, here="cluster.address" not in given))
         if (other := seen.setdefault(words, name)) != name:
             differing = next(key for key in design if design[key] != designs[other][key])
             raise InputError(
@@ -104,21 +126,42 @@ def _program(given: dict[str, Any], designs: dict[str, Design]) -> Program:
                 )
             )
     for key in sorted(program.fields - {"seed"}):
-        cells = (design[key] for design in designs.values())
+        cells = (row[key] for row in (cases if key in case else designs.values()))
         # Many programs read 12,5 as 12 and nothing as 0, without a word.
         if odd := [cell for cell in cells if re.fullmatch(r"([-+]?\d+,\d+)?", cell)]:
             warn(f"Warning: column '{key}' holds '{odd[0]}', which the program gets as typed.")
     if "seed" not in program.fields:
-        warn(
-            "The command has no {seed}: the program must vary its own, and no run can be repeated."
-        )
+        if not cases:
+            warn(
+                "The command has no {seed}: the program must vary its own, and no run can be "
+                "repeated."
+            )
         if Flag().parse("common_random_numbers", given.get("common_random_numbers", False)):
             raise InputError("Common random numbers need {seed} in the command.")
     return program
 
 
-def _keywords(given: dict[str, Any]) -> dict[str, Any]:
+def _check_cases(path: str, program: Program, design: Design, cases: list[Design]) -> None:
+    for name in sorted(program.fields & design.keys() & cases[0].keys()):
+        raise InputError(
+            one_line(f"The designs and {path} both have a column '{name}'. Rename one.")
+        )
+    if not program.fields & cases[0].keys():
+        example = f"{{{next(iter(cases[0]))}}}"
+        raise InputError(
+            one_line(
+                f"The command names no column of {path}, so all cases would run alike. Put one in "
+                f"it, such as {example}. The file's first line must be its header."
+            )
+        )
+    for case in cases:
+        program.check(design | case, here=False)
+
+
+def _keywords(given: dict[str, Any], cases: list[Design]) -> dict[str, Any]:
     keywords = {"progress": True} | {key: given[key] for key in _FOR_LIBRARY if key in given}
+    if cases:
+        return keywords | {"cases": cases, "budget": given.get("budget")}
     if "budget" in given:
         if given.keys() & {"stopping", "threshold"}:
             raise InputError("budget is a stopping rule of its own. Leave out the other.")
@@ -130,7 +173,9 @@ def _check_files(given: dict[str, Any]) -> None:
     """Now, and not after hours of runs."""
     paths = {key: Path(given[key]).expanduser() for key in ("out", "figure") if key in given}
     taken = {
-        Path(given[key]).expanduser().resolve() for key in ("file", "checkpoint") if key in given
+        Path(given[key]).expanduser().resolve()
+        for key in ("file", "cases", "checkpoint")
+        if key in given
     }
     for key, path in paths.items():
         if path.resolve() in taken or path.is_dir() or not path.parent.is_dir():
@@ -191,7 +236,10 @@ def _as_json(result: Result) -> dict[str, Any]:
     return {
         "best": result.name,
         "design": result.design,
-        **{key: _finite(getattr(result, key)) for key in keys},
+        **{
+            key: _finite(getattr(result, key))
+            for key in (*keys, "confidence", "cases", "generalize")
+        },
         "designs": _rows(result),
     }
 

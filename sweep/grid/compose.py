@@ -18,6 +18,7 @@ from sweep.grid.choices import MAX_JOBS, Choices
 from sweep.grid.cluster_keys import CLUSTER_KEYS, Cluster, parse_cluster
 from sweep.grid.locating import Located, locate
 from sweep.grid.parts import Part, flatten
+from sweep.grid.recordings import locate_tables
 from sweep.grid.yaml_text import as_list, as_text
 
 FLAGS = ("--multirun", "--config-dir", "--cfg", "--package", "--resolve")
@@ -54,7 +55,10 @@ class Job:
         keys = [
             key.removeprefix("grid.") for key, value in self.overridden.items() if value is not None
         ]
-        parts = flatten(grid, Catalog(tuple(map(read_source, plugins))), keys, notices)
+        catalog = Catalog(tuple(map(read_source, plugins)))
+        parts = flatten(grid, catalog, keys, notices)
+        typed = any(key.partition(".")[0] == "table" for key in keys)
+        locate_tables(parts, catalog, Path() if typed else self.grid.folder)
         for key in {f"cluster.{key}" for key in self.tree["cluster"]} - set(CLUSTER_KEYS):
             raise unknown("key", key, CLUSTER_KEYS)
         seed, cluster = int(_SEED.parse("seed", self.tree["seed"])), self.tree["cluster"]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from rands_core.basics.value_kinds import NON_NEGATIVE, Kind, Number, PerSystem
+from rands_core.basics.value_kinds import NON_NEGATIVE, Kind, Number, PerSystem, Recorded
 from rands_core.errors import InputError, unknown
 from rands_core.macroreps.cells import Curve, make_curve
 from rands_core.registry.catalog import Catalog
@@ -16,6 +16,7 @@ from storage.folder import Folder
 from sweep.grid.compose import Config
 from sweep.grid.parts import FOR_PLUGINS, Part
 from sweep.grid.plugin_note import PluginNote
+from sweep.grid.recordings import Recordings
 from sweep.grid.thresholds import thresholds
 from sweep.grid.yaml_text import as_list, plain_key
 
@@ -62,7 +63,8 @@ def expand(config: Config) -> Grid:
     ]
     _check_keys(catalog, config.parts)
     combinations = _combine(catalog, config.parts, grid.notices)
-    crossed = [(part, rules, entry, _axes(part, rules)) for part, rules, entry in combinations]
+    tables = Recordings(grid.notices)
+    crossed = [(p, rules, entry, _axes(p, rules, tables)) for p, rules, entry in combinations]
     size = sum(math.prod(map(len, axes.values())) for *_, axes in crossed)
     if size > MAX_CURVES:
         raise InputError(
@@ -164,7 +166,7 @@ def _values(part: Part, key: str, kind: Kind) -> list[Any]:
     return list(dict.fromkeys(kind.parse(key, value) for value in values))
 
 
-def _axes(part: Part, rules: Rules) -> Axes:
+def _axes(part: Part, rules: Rules, tables: Recordings) -> Axes:
     """The lists to cross. Those that cannot change these rules' results are not among them."""
     kinds = {key: parameter.kind for key, parameter in rules.parameters.items()}
     if "pbs_delta" in kinds and ("delta_star" in kinds or "pbs_delta" not in part):
@@ -180,6 +182,8 @@ def _axes(part: Part, rules: Rules) -> Axes:
     given = part | {key: theirs[plain_key(key)] for key in own if plain_key(key) in theirs}
     axes = {}
     for key in [key for key in kinds if key in given]:
+        if isinstance(kinds[key], Recorded):
+            given[key] = list(map(tables.read, as_list(key, given[key])))
         try:
             axes[key] = _values(given, key, kinds[key])
         except InputError as error:
@@ -231,7 +235,7 @@ def _curves(rules: Rules, entry: Any, axes: Axes, seed: int) -> Iterator[Curve]:
         if "delta_star" not in rules.parameters:
             given["delta_star"] = given["pbs_delta"]
         settings = rules.complete(given)
-        basis = tuple(settings.get(key) for key in ("k", "n0", "delta", "costs", "max_samples"))
+        basis = tuple(map(settings.get, ("k", "n0", "delta", "costs", "max_samples", "table")))
         if (basis := basis if rules.has_budget else ()) not in known:
             known[basis] = thresholds(rules, settings, entry)
         yield make_curve(rules, settings, seed, known[basis])

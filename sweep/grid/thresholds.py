@@ -1,13 +1,14 @@
 """A stopping rule's thresholds, from a list or a range."""
 
+import re
 import statistics
 from typing import Any
 
 import numpy as np
 
-from rands_core.basics.value_kinds import POSITIVE, PROBABILITY, Choice, Flag, Number
+from rands_core.basics.value_kinds import POSITIVE, PROBABILITY, Choice, Flag, Number, Recording
 from rands_core.errors import InputError, unknown
-from rands_core.registry.combination import Rules
+from rands_core.registry.combination import Rules, first_stage
 from rands_core.registry.declaration import Settings
 from sweep.grid.yaml_text import as_list
 
@@ -18,6 +19,8 @@ _BUDGET_KEYS = ("per_system", "to_alpha")
 
 def thresholds(rules: Rules, settings: Settings, entry: Any) -> list[float]:
     key, kind = f"stopping.{rules.stopping.name}", rules.threshold_kind(settings)
+    if rules.has_budget and rules.problem:
+        entry = _with_shares(key, entry, rules.problem.recording(settings), settings)
     if isinstance(entry, dict):
         if "to_alpha" in entry and "delta" not in getattr(rules.problem, "parameters", ()):
             raise InputError(f"{key}.to_alpha needs a problem with a delta.")
@@ -29,6 +32,27 @@ def thresholds(rules: Rules, settings: Settings, entry: Any) -> list[float]:
     if rules.has_budget:
         rules.check_budgets(settings, min(found), max(found))
     return found
+
+
+def _with_shares(key: str, entry: Any, table: Recording | None, settings: Settings) -> Any:
+    """Budgets in place of shares, such as 5%, of what all of a table's cells cost."""
+    if isinstance(entry, list):
+        return [_with_shares(key, each, table, settings) for each in entry]
+    if isinstance(entry, dict):
+        ends = {end: _with_shares(key, entry[end], table, settings) for end in entry}
+        if ends != entry and Flag().parse(f"{key}.per_system", entry.get("per_system", False)):
+            raise InputError(f"{key}: a share of the cells is not per_system. Leave that out.")
+        return ends
+    if not str(entry).endswith("%"):
+        if table and not settings["costs"] and re.fullmatch(r"0?\.\d+", str(entry)):
+            meant = f"{100 * float(entry):g}%"
+            raise InputError(f"{key}: for a share of the cells, write {meant}, not {entry}.")
+        return entry
+    if not table:
+        raise InputError(f"{key}: {entry} is a share of a table's cells, so it needs recorded.")
+    share = Number(0, 1e6, above=True).parse(key, entry[:-1])
+    budget = share / 100 * table.outputs.shape[1] * sum(settings["costs"] or [settings["k"]])
+    return float(f"{budget:.9g}") if settings["costs"] else max(int(budget + 1e-6), 1)
 
 
 def _range(
@@ -63,7 +87,7 @@ def _budget_ends(
     size = sum(settings["costs"]) if settings["costs"] else k
     if Flag().parse(f"{key}.per_system", entry.get("per_system", False)):
         ends = {end: value * size for end, value in ends.items()}
-    ends.setdefault("from", size * settings["n0"])
+    ends.setdefault("from", size * first_stage(settings))
     if "to_alpha" in entry:
         if "to" in ends:
             raise InputError(f"{key}.to_alpha replaces 'to'. Give one of the two.")

@@ -37,7 +37,7 @@ def _typed(value: Any, texts: Container[str]) -> Any:
 
 
 def describe(config: Config, grid: Grid) -> bytes:
-    """It holds no location, so the folder can move."""
+    """It holds no location but a table's, so the folder can move."""
     rules = {rule for each in grid.planned for rule in each.rules.present if rule.source}
     parameters = (each for rule in rules for each in rule.parameters.items())
     texts = {plain_key(key) for key, each in parameters if isinstance(each.kind, Text)}
@@ -76,8 +76,8 @@ def recorded_grid(folder: Folder, cluster: Cluster, plugins: list[Path]) -> tupl
     plans = plan_table(config, expanded), files.read_plan(folder)
     if len(set(map(outdated.stamp_when_done, plans))) > 1:
         raise InputError(
-            f"The curves of {folder.name} are not those that its grid gives now: a plug-in, a file "
-            f"that one loads, or a rule of this program has changed. {again}"
+            f"The curves of {folder.name} are not those that its grid gives now: a table, a "
+            f"plug-in, a file that one loads, or a rule of this program has changed. {again}"
         )
     return config, expanded
 

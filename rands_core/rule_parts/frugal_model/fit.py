@@ -1,7 +1,8 @@
-"""The fit's numbers, which lie in the memory that frugal's two rules share."""
+"""The fit's numbers, which lie in the memory that an allocation and its stopping rule share."""
 
 from typing import Any, NamedTuple
 
+from rands_core.engine.ranking import beats
 from rands_core.engine.state import State
 from rands_core.jit.compile import inline
 from rands_core.jit.lanes import WIDTH
@@ -24,8 +25,8 @@ class Fit(NamedTuple):
 
 
 # Single numbers come first in the memory.
-TOTAL, CORRELATION, SKEW, REPEATS, USUAL_SD, LEADER, MEASURE = range(7)
-_HEAD = 7
+TOTAL, CORRELATION, SKEW, REPEATS, USUAL_SD, LEADER, MEASURE, ORIGIN, UNIT = range(9)
+_HEAD = 9
 
 
 def fit_size(k: int) -> int:
@@ -33,23 +34,41 @@ def fit_size(k: int) -> int:
 
 
 @inline
-def _row(state: State, row: int) -> Any:
-    start = _HEAD + row * (state.k + WIDTH)
-    return state.memory[start : start + state.k + WIDTH]
+def row_start(state: State, row: int) -> int:
+    return _HEAD + row * (state.k + WIDTH)
+
+
+@inline
+def row_of(state: State, row: int) -> Any:
+    return state.memory[row_start(state, row) : row_start(state, row + 1)]
 
 
 @inline
 def fit_of(state: State) -> Fit:
     return Fit(
-        _row(state, 0),
-        _row(state, 1),
-        _row(state, 2),
-        _row(state, 3),
-        _row(state, 4),
-        _row(state, 5),
-        _row(state, 6),
-        _row(state, 7),
-        _row(state, 8),
-        _row(state, 9),
-        _row(state, 10),
+        row_of(state, 0),
+        row_of(state, 1),
+        row_of(state, 2),
+        row_of(state, 3),
+        row_of(state, 4),
+        row_of(state, 5),
+        row_of(state, 6),
+        row_of(state, 7),
+        row_of(state, 8),
+        row_of(state, 9),
+        row_of(state, 10),
     )
+
+
+@inline
+def top_of(state: State, fit: Fit, besides: int) -> int:
+    """The system with the largest fitted mean."""
+    top = -1
+    for i in range(state.k):
+        if i != besides and (
+            top < 0
+            or fit.mean[i] > fit.mean[top]
+            or (fit.mean[i] == fit.mean[top] and beats(state, i, top))
+        ):
+            top = i
+    return top

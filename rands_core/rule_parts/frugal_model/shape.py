@@ -33,15 +33,19 @@ def read_shape(state: State, fit: Fit) -> tuple[float, float]:
 
 
 @inline
-def _typical_range(state: State) -> float:
-    """The geometric mean of the systems' ranges. If none varies, the leader's lead."""
+def typical_range(state: State, by_outputs: bool) -> float:
+    """The geometric mean of the systems' ranges. If none varies, the leader's lead.
+
+    by_outputs: each system counts as often as it has outputs, so the contenders have most say.
+    """
     logs, varied, lead = 0.0, 0, math.inf
     for i in range(state.k):
         low, high = math.inf, -math.inf
         for r in range(min(seen(state, i), state.width)):
             low, high = min(low, state.recent[i, r]), max(high, state.recent[i, r])
         if high > low:
-            logs, varied = logs + log(high - low), varied + 1
+            weight = seen(state, i) if by_outputs else 1
+            logs, varied = logs + weight * log(high - low), varied + weight
         if state.mean[i] < state.mean[state.best]:
             lead = min(lead, state.mean[state.best] - state.mean[i])
     if varied:
@@ -55,7 +59,7 @@ def allow_for_rare_outputs(state: State, fit: Fit) -> bool:
 
     Returns whether the outputs have any scale. They have none while all are equal.
     """
-    repeats, jump = fit.a, _typical_range(state)
+    repeats, jump = fit.a, typical_range(state, False)
     for i in range(state.k):
         fit.squares[i] += repeats[i] * jump * jump
     return jump > 0.0

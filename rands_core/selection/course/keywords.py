@@ -1,15 +1,15 @@
 """The keywords of a `Selection`, checked and completed."""
 
 import dataclasses
-import inspect
 import secrets
 from typing import Any
 
 from rands_core.basics.value_kinds import NON_NEGATIVE, POSITIVE, Flag, Number, PerSystem, as_list
 from rands_core.errors import InputError, unknown
-from rands_core.registry.catalog import Catalog
-from rands_core.registry.combination import MAX_K, Rules
-from rands_core.registry.declaration import Rule, Settings, plain
+from rands_core.registry.combination import MAX_K, MAX_K_IF_LINEAR, Rules
+from rands_core.registry.declaration import Rule, Settings
+from rands_core.selection.course import plain_keywords
+from rands_core.selection.course.plain_keywords import find_rule
 from rands_core.selection.terms.designs import Designs, is_count, parse_designs
 from rands_core.selection.terms.signatures import EOC_BONF, RuleLike
 from rands_core.selection.terms.warning import warn
@@ -30,7 +30,9 @@ class Options:
 
 
 def parse_options(given: dict[str, Any]) -> Options:
-    given, designs = _take_designs(given)
+    given, wishes = plain_keywords.split(given)
+    given, designs = _take_designs(given, wishes.pop("cases", None))
+    given, kept, cases = plain_keywords.translate(given, wishes, designs)
     goal, allocation, stopping = (given[kind] for kind in ("goal", "allocation", "stopping"))
     rules = _find_rules(goal, allocation, None if stopping is EOC_BONF else stopping)
     seed = secrets.randbits(63) if given["seed"] is None else given["seed"]
@@ -63,7 +65,7 @@ def parse_options(given: dict[str, Any]) -> Options:
     parsed = {
         key: parameters[key].kind.parse(key, value)
         for key, value in given.items()
-        if key in parameters and not (key in ("costs", "max_samples") and value is None)
+        if key in parameters and not (key in ("costs", "max_samples", "n0") and value is None)
     }
     parsed = _for_large_k(rules, parsed) | parsed
     if given["variances"] is not None:
@@ -71,14 +73,15 @@ def parse_options(given: dict[str, Any]) -> Options:
     facts = {  # for the rules' checks and constants
         "known_variance": "variances" in parsed,
         "prior": bool(own["prior"]),
-        "common_random_numbers": own["common_random_numbers"],
+        "common_random_numbers": own["common_random_numbers"] or bool(cases),
+        **cases,
     }
     settings = rules.complete(parsed | facts)
     own["variances"] = settings.get("variances")
     own["threshold"] = settings["threshold"] = _parse_threshold(rules, settings, given["threshold"])
-    if own["common_random_numbers"] and (caution := _broken_pairing(rules)):
+    if own["common_random_numbers"] and not cases and (caution := _broken_pairing(rules)):
         warn(caution)
-    keywords = {key: settings[key] for key in parameters} | own
+    keywords = {key: settings[key] for key in parameters} | own | kept
     if designs:
         keywords["designs"] = designs
     return Options(rules, keywords, settings, designs or Designs.numbered(settings["k"]))
@@ -94,10 +97,14 @@ def _broken_pairing(rules: Rules) -> str | None:
     )
 
 
-def _take_designs(given: dict[str, Any]) -> tuple[dict[str, Any], Designs | None]:
+def _take_designs(given: dict[str, Any], cases: Any) -> tuple[dict[str, Any], Designs | None]:
     """The other keywords with k among them, and the designs unless they are just a number."""
     rest = {key: value for key, value in given.items() if key != "designs"}
     designs, k = given["designs"], given["k"]
+    if cases is not None:
+        rest, found = _take_designs(given, None)
+        k = int(Number(2, MAX_K_IF_LINEAR, whole=True).parse("k", rest["k"]))
+        return rest | {"k": k}, (found or Designs.numbered(k)).with_cases(cases)
     if isinstance(designs, Designs):
         return rest | {"k": len(designs.values)}, designs
     if (designs is None) == (k is None):
@@ -140,12 +147,12 @@ def _needs_delta_star(rule: Rule) -> bool:
 
 def _find_rules(goal: RuleLike, allocation: RuleLike, stopping: RuleLike | None) -> Rules:
     """Rules by name or as functions. Without a stopping rule: eoc_bonf, or the procedure's own."""
-    allocator = _find("allocation", allocation)
+    allocator = find_rule("allocation", allocation)
     if allocator.stops_itself and (stopping is None or stopping is allocation):
         stopper = allocator
     else:
-        stopper = _find("stopping", "eoc_bonf" if stopping is None else stopping)
-    rules = Rules(None, _find("goal", goal), allocator, stopper)
+        stopper = find_rule("stopping", "eoc_bonf" if stopping is None else stopping)
+    rules = Rules(None, find_rule("goal", goal), allocator, stopper)
     if conflict := rules.conflict():
         raise InputError(f"{conflict}.")
     if "tournament_size" in rules.goal.parameters:
@@ -154,21 +161,6 @@ def _find_rules(goal: RuleLike, allocation: RuleLike, stopping: RuleLike | None)
             "rands_core.evolution.decide_generation."
         )
     return rules
-
-
-def _find(kind: str, rule: RuleLike) -> Rule:
-    if not callable(rule):
-        return Catalog().find(kind, rule)
-    if not (inspect.isfunction(plain(rule)) or inspect.ismethod(rule)):
-        raise InputError(
-            f"{kind} must be a name or a function, not {rule!r}. A function's parameters can be "
-            "given as keywords."
-        )
-    marked = getattr(rule, "rule", None) or Rule(kind, plain(rule))
-    if marked.kind != kind:
-        raise InputError(f"{marked.name} is marked as '{marked.kind}', but given as the {kind}.")
-    # Beside a real simulator, a rule's time does not count: compiling it would.
-    return dataclasses.replace(marked, interpreted=True, any_goal=True)
 
 
 def _parse_threshold(rules: Rules, settings: Settings, threshold: Any) -> float | None:

@@ -44,12 +44,19 @@ class RunQueue:
         return None
 
     def arguments(self, key: RunKey) -> Call:
-        return Call(self.stages.options.designs.values[key.system], self.stages.generator(*key))
+        designs, index = self.stages.options.designs, self.stages.case_index(key.replication)
+        design = designs.values[key.system]
+        given = design if index is None else (design, designs.cases[index])
+        return Call(given, self.stages.generator(*key))
 
     def describe(self, key: RunKey) -> str:
-        return (
-            f"{self.stages.options.designs.describe(key.system)}, replication {key.replication + 1}"
-        )
+        return f"{self.stages.options.designs.describe(key.system)}, {self.name(key)}"
+
+    def name(self, key: RunKey) -> str:
+        """Of a run, among those of its design."""
+        if (index := self.stages.case_index(key.replication)) is None:
+            return f"replication {key.replication + 1}"
+        return self.stages.options.designs.describe_case(index)
 
     def check(self, key: RunKey, output: Any) -> float:
         return checked_output(output, *key)

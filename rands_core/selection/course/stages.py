@@ -7,11 +7,10 @@ from rands_core.errors import InputError
 from rands_core.selection.course import default_threshold
 from rands_core.selection.course.history import History
 from rands_core.selection.course.keywords import Options
+from rands_core.selection.course.plain_keywords import FEWEST
 from rands_core.selection.course.stepper import Indices, Stepper
 from rands_core.selection.terms.records import Dropped, Output, Summary
 from rands_core.selection.terms.warning import warn
-
-_FEWEST = 3  # outputs of a system before any rule can judge it
 
 
 class Stages:
@@ -63,6 +62,9 @@ class Stages:
     def generator(self, i: int, replication: int) -> np.random.Generator:
         common = self.options.keywords["common_random_numbers"]
         return self.stepper.generator(None if common else i, replication)
+
+    def case_index(self, replication: int) -> int | None:
+        return self.stepper.case_index(replication)
 
     def admit(self, i: int, count: int) -> None:
         if i in self.dropped:
@@ -129,10 +131,28 @@ class Stages:
         if self.reaches(measure):
             self.reason, self._stage, samples = "threshold", self._stage[:0], samples[:0]
         elif not len(samples):
-            ended = "budget" if self.rules.has_budget else "procedure"
-            self.reason = "max_samples" if self._state.plan.censored else ended
+            self.reason = self._why_ended()
         self._wanted[self._stage] = self._count[self._stage] + samples
         self._owed = int(samples.sum())
+
+    def _why_ended(self) -> str:
+        state, keywords = self._state, self.options.keywords
+        if state.plan.censored:
+            is_cap = (
+                self.options.designs.cases and keywords.get("budget") == keywords["max_samples"]
+            )
+            return "budget" if is_cap else "max_samples"
+        if self.rules.has_budget:
+            return (
+                "cases"
+                if (state.count[state.survivors] == state.cases).all() and state.survivor_count > 1
+                else "budget"
+            )
+        return (
+            "cases"
+            if state.count.max() == state.cases and state.survivor_count > 1
+            else "procedure"
+        )
 
     def reaches(self, measure: float) -> bool:
         if self.stepper.ends_itself:
@@ -144,7 +164,7 @@ class Stages:
     def plan_ahead(self, in_flight: list[int], least: int) -> list[int]:
         """At least so many runs to follow those in flight, if the procedure has a use for them."""
         early = self.rules.goal.name == "best" and not self.rules.allocation.needs_outputs
-        ready = self.begun or (early and self._count.min() >= _FEWEST)
+        ready = self.begun or (early and self._count.min() >= FEWEST)
         found: list[int] = []
         if ready and self.reason is None and len(self.systems) > 1:
             runs = self._inner[in_flight]
@@ -157,7 +177,8 @@ class Stages:
         """An estimate: how many more runs would do, if no mean or variance moved."""
         state, rules = self._state, self.rules
         if rules.has_budget:
-            return max(round((state.budget - state.spent) / state.plan.mean_cost), 0)
+            affordable = round((state.budget - state.spent) / state.plan.mean_cost)
+            return max(min(affordable, state.k * state.cases - state.total), 0)
         # A rule that reads outputs or keeps notes cannot be asked about runs that were not made.
         plain = not any(
             r.needs_outputs or r.interpreted for r in (rules.allocation, rules.stopping)

@@ -3,29 +3,40 @@
 import contextlib
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rands_core.engine.next_stage import Procedure, allocate, consult, decide, selected
-from rands_core.engine.private_state import Memory
+from rands_core.engine.private_state import ESTIMATES, Memory
 from rands_core.engine.ranking import find_best, set_best
 from rands_core.engine.requests import REQUESTED
 from rands_core.engine.running_statistics import (
+    allow_for_population,
     begin,
     doubt_flat_systems,
     forget_evidence,
     observe,
 )
-from rands_core.engine.state import State
+from rands_core.engine.state import ENDLESS, State
 from rands_core.errors import RuleError
 from rands_core.jit.calls import Call
 from rands_core.jit.compile import inline, kernel
-from rands_core.numerics.streams import COMMON, address, copy_generator, macrorep_key, move
+from rands_core.numerics.deck import Deck, card, new_deck, reshuffle
+from rands_core.numerics.streams import (
+    CASE_ORDER,
+    COMMON,
+    address,
+    copy_generator,
+    macrorep_key,
+    move,
+)
 from rands_core.registry.assembly import build_procedure, build_state, set_prior
 from rands_core.registry.binding import Binder, describe
 from rands_core.registry.combination import MAX_MEMORY, Rules
 from rands_core.registry.declaration import Rule, Settings
+from rands_core.selection.course.plain_keywords import FEWEST
 
 Indices = NDArray[np.int64]
 
@@ -33,6 +44,13 @@ Indices = NDArray[np.int64]
 @kernel
 def _start(state: State, seed: int) -> None:
     begin(state, macrorep_key(seed, 0))
+
+
+@kernel
+def _shuffle_cases(state: State, order: Deck) -> None:
+    """As a sweep's first macro-replication does."""
+    reshuffle(order, address(state.streams.key, CASE_ORDER))
+    card(order, order.size - 1)
 
 
 @kernel
@@ -87,6 +105,7 @@ def _suppose(state: State, procedure: Procedure, stopping: Call, runs: Indices, 
         state.n[i] += 1.0
         state.dof[i] += 1.0
         state.moments.error_var[i] = state.var[i] / state.n[i]
+        allow_for_population(state, i)
         state.moments.inverse_dof[i] = 1.0 / state.dof[i]
         state.total += 1
         state.spent += state.cost[i]
@@ -111,6 +130,22 @@ def _settle(state: State, procedure: Procedure, stopping: Call) -> None:
     _forget(state)
 
 
+def _allow_for_few_outputs(state: State) -> None:
+    """One or two say little of a variance, so they get the largest that there is a sign of."""
+    if state.moments.known_variance or not (few := state.count < FEWEST).any():
+        return
+    largest = max((state.moments.squares / np.maximum(state.dof, 1)).max(), state.mean.var())
+    unseen = 1 - state.count[few] / (state.moments.population or np.inf)
+    state.moments.error_var[few] = largest / state.n[few] * unseen
+    state.dof[few] = np.maximum(state.dof[few], 2.0)
+    state.moments.inverse_dof[few] = 1 / state.dof[few]
+
+
+class Conclusions(NamedTuple):
+    errors: NDArray  # of each mean by itself
+    risks: tuple[float, float, float] | None  # 1 - PCS, 1 - PGS and EOC, if a rule gives its own
+
+
 _IDLE = Rule("allocation", lambda state: REQUESTED, interpreted=True)
 
 
@@ -129,6 +164,8 @@ class Stepper:
         self._procedure = build_procedure(binder, rules, settings)
         self._idle = Procedure(allocation=binder.bind(_IDLE, settings), goal=self._procedure.goal)
         self.ends_itself = rules.has_budget or rules.allocation.stops_itself
+        if state.n0 == state.cases < FEWEST:  # nothing is left to decide, or to estimate from
+            self._procedure, self.ends_itself = self._idle, True
         self._stopping = binder.bind(None if self.ends_itself else rules.stopping, settings)
         self._no_rule = binder.bind(None, settings)
         self._repeatable = rules.allocation.parallel
@@ -136,6 +173,9 @@ class Stepper:
         self._seen = state.count.copy() if state.width > 1 and not state.pairs.untracked else None
         self._keeps_all = any(rule.needs_history for rule in rules.present)
         _start(state, keywords["seed"])
+        self._order = new_deck(state.cases if state.cases < ENDLESS else 0)
+        if self._order.size:
+            _shuffle_cases(state, self._order)
 
     def observe(self, systems: Indices, outputs: NDArray, wanted: Indices) -> int:
         """Returns how many of the outputs were within the counts that are wanted."""
@@ -187,7 +227,7 @@ class Stepper:
         return np.repeat(*self.requests()), found
 
     @contextlib.contextmanager
-    def concluding(self, *, stale: bool) -> Iterator[State]:
+    def concluding(self, *, stale: bool) -> Iterator[Conclusions]:
         """For a while, the state holds the selection and the estimates that a result reports.
 
         stale: whether outputs have come since the last stage was planned.
@@ -201,13 +241,17 @@ class Stepper:
                 _advance(state, procedure, self._stopping if concluded else self._no_rule)
             _settle(state, self._procedure, self._stopping)
             if own := next((m for m in memories if m.estimated_stage == state.stage), None):
-                mean, error, dof = own.estimates.reshape(-1, 3).T
+                mean, error, dof, whole = own.estimates.reshape(-1, ESTIMATES).T.copy()
                 if not dof.all():
                     raise RuleError("A rule that calls estimate() must do so for every system.")
                 state.mean[:], state.dof[:] = mean, dof
                 state.moments.error_var[:] = error**2
                 state.moments.inverse_dof[:] = np.maximum(1 / dof, 1e-30)
-            yield state
+            else:
+                _allow_for_few_outputs(state)
+                whole = np.sqrt(state.moments.error_var)
+            judged = (m for m in memories if m.judged_stage == state.stage)
+            yield Conclusions(whole, next(((m.wrong, m.bad, m.loss) for m in judged), None))
 
     @contextlib.contextmanager
     def undone(self, *, memories: bool = True) -> Iterator[None]:
@@ -234,6 +278,10 @@ class Stepper:
         """The one that a sweep would give this replication; for no system, one common to all."""
         _locate(self.state, self._binder.generator_words, COMMON if i is None else i, replication)
         return copy_generator(self._binder.generator_words)
+
+    def case_index(self, replication: int) -> int | None:
+        """The case that every system meets in this replication, if there is a list of them."""
+        return int(self._order.cards[replication]) if self._order.size else None
 
     def _memories(self) -> list[Memory]:
         """The stopping rule's first, since its word counts before the allocation's."""

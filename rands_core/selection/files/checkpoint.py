@@ -90,7 +90,7 @@ class Checkpoint:
             what for key, what in _MUST_MATCH.items() if self.header.get(key) != identity[key]
         ]
         if not fingerprints.matches(designs, self._digests, rough=rough):
-            others.insert(0, fingerprints.OTHER_DESIGNS)
+            others.insert(0, fingerprints.others(designs))
         if others:
             raise InputError(
                 f"The checkpoint {self._path} holds runs with {others[0]}. Go back to that, or "

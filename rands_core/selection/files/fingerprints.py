@@ -12,21 +12,25 @@ import numpy as np
 from rands_core.selection.terms.content import source_text
 from rands_core.selection.terms.designs import Designs, without_address
 
-OTHER_DESIGNS = "other designs, or these in another order"
+
+def others(designs: Designs) -> str:
+    """What a file that does not match was made with."""
+    return f"other designs{' or cases' * bool(designs.cases)}, or these in another order"
 
 
 def matches(designs: Designs, stored: list[str], *, rough: bool) -> bool:
     """`rough`: the file is from before designs were known by their whole content."""
     if rough:
-        return rough_fingerprint((designs.keys, designs.values)) in stored
+        return not designs.cases and rough_fingerprint((designs.keys, designs.values)) in stored
     return designs.at_first.digest.partition("/")[0] in {str(x).partition("/")[0] for x in stored}
 
 
 def doubt(designs: Designs, stored: list[str], path: object, *, rough: bool) -> str | None:
     """Why a file might be taken for these designs' though it is not."""
+    what = "designs or cases" if designs.cases else "designs"
     if not rough and designs.at_first.digest not in stored:
         return (
-            f"The designs differ from those of {path} in the order of a dictionary or the code of "
+            f"The {what} differ from those of {path} in the order of a dictionary or the code of "
             "a method, and its stored outputs are being used. If that alters outputs, start afresh."
         )
     if rough and not _is_plain(designs.values, 7):
@@ -35,7 +39,7 @@ def doubt(designs: Designs, stored: list[str], path: object, *, rough: bool) -> 
         why = f"they hold {' and '.join(sorted(unseen)[:3])}, which cannot be compared"
     else:
         return None
-    return f"{path} cannot tell these designs from all others: {why}. Use it for no others."
+    return f"{path} cannot tell these {what} from all others: {why}. Use it for no others."
 
 
 def _is_plain(value: Any, depth: int) -> bool:

@@ -10,10 +10,12 @@ import os
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from rands_core.basics.value_kinds import Number
 from rands_core.errors import InputError
+from rands_core.registry.combination import MAX_K_IF_LINEAR
 from rands_core.selection.files import fingerprints
 from rands_core.selection.files.checkpoint import OPENING as CHECKPOINT_OPENING
-from rands_core.selection.terms.designs import parse_designs
+from rands_core.selection.terms.designs import Designs, is_count, parse_designs
 from rands_core.selection.terms.records import (
     Dropped,
     Event,
@@ -25,7 +27,7 @@ from rands_core.selection.terms.records import (
 )
 from rands_core.selection.terms.warning import warn
 
-FORMAT, VERSION = "rands-selection", 3
+FORMAT, VERSION = "rands-selection", 4
 
 Rows = dict[str, list[Any]]  # as files and pickles hold a selection, so that no class is named
 _LATER: Rows = {"dropped": [], "planned": [], "answers": [], "cautions": []}  # than version 1
@@ -74,6 +76,8 @@ def write(path: str | os.PathLike[str], selection: Saved) -> None:
         "keywords": {key: keywords[key] for key in keywords if key not in (*functions, "designs")},
         "functions": functions,
         "designs": designs.digests() if designs else None,
+        "cases": len(designs.cases) if designs else 0,
+        "numbered": not designs or designs.values == range(keywords["k"]),
         **as_rows(selection),
     }
     temporary = Path(f"{os.fspath(path)}.{os.getpid()}.unfinished")
@@ -90,7 +94,7 @@ def write(path: str | os.PathLike[str], selection: Saved) -> None:
 
 
 def read(path: str | os.PathLike[str], given: dict[str, Any]) -> Saved:
-    """given: what the file cannot hold, which is the designs and any rules that are functions."""
+    """given: what the file cannot hold, which is designs, cases, and rules that are functions."""
     data = Path(path).read_bytes()
     if data.startswith(CHECKPOINT_OPENING):
         raise InputError(f"{path} is a checkpoint. Give it to select_best as checkpoint=.")
@@ -104,16 +108,14 @@ def read(path: str | os.PathLike[str], given: dict[str, Any]) -> Saved:
         raise InputError(f"{path} was saved by a later release. Upgrade rands-testbed.")
     if version == 1:
         saved |= _LATER | {"designs": None}
-    if not (version in (1, 2, VERSION) and _is_whole(saved)):
+    if not (version in range(1, VERSION + 1) and _is_whole(saved)):
         raise InputError(f"{path} is not a whole file from Selection.save.")
     functions = dict(given)
     if saved["designs"]:
-        if "designs" not in given:
-            raise InputError(f"{path} does not hold the designs: pass them again as designs=...")
-        given = given | {"designs": parse_designs(functions.pop("designs"))}
+        given = {"designs": _designs(path, saved, functions), **functions}
         stored = saved["designs"] if isinstance(saved["designs"], list) else [saved["designs"]]
         if not fingerprints.matches(given["designs"], stored, rough=version == 2):
-            raise InputError(f"{path} was saved with {fingerprints.OTHER_DESIGNS}.")
+            raise InputError(f"{path} was saved with {fingerprints.others(given['designs'])}.")
         if doubt := fingerprints.doubt(given["designs"], stored, path, rough=version == 2):
             warn(doubt)
             saved["cautions"] = [*saved.get("cautions", ()), doubt]
@@ -122,6 +124,19 @@ def read(path: str | os.PathLike[str], given: dict[str, Any]) -> Saved:
     for key in functions.keys() - set(saved["functions"]):
         raise InputError(f"{path} holds its own {key}. Leave {key}= out.")
     return from_rows(saved["keywords"] | given, saved)
+
+
+def _designs(path: object, saved: dict[str, Any], given: dict[str, Any]) -> Designs:
+    """With their cases. Both are taken out of `given`."""
+    numbered = saved.get("cases") and saved.get("numbered")
+    for key in ["designs"] * (not numbered) + ["cases"] * bool(saved.get("cases")):
+        if key not in given:
+            raise InputError(f"{path} does not hold the {key}: pass them again as {key}=...")
+    listed = given.pop("designs", saved["keywords"]["k"])
+    if is_count(listed):
+        listed = range(int(Number(2, MAX_K_IF_LINEAR, whole=True).parse("designs", listed)))
+    designs = parse_designs(listed)
+    return designs.with_cases(given.pop("cases")) if saved.get("cases") else designs
 
 
 def _is_whole(saved: dict[str, Any]) -> bool:

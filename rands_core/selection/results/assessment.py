@@ -25,9 +25,9 @@ _LEFT_OUT = 0.05  # the most probability that the best is no contender
 
 def assess(stages: Stages, reason: str | None, *, with_cautions: bool = True) -> Result:
     options, stepper, systems = stages.options, stages.stepper, stages.systems
+    state, cases = stepper.state, len(options.designs.cases)
     if not stages.begun:
-        n0 = options.settings["n0"]
-        raise InputError(f"There is no result before each system has n0 = {n0} outputs.")
+        raise InputError(f"There is no result before each system has n0 = {state.n0} outputs.")
 
     def spread(values: NDArray, missing: float = math.nan) -> NDArray:
         """By the designs' first numbers."""
@@ -35,7 +35,7 @@ def assess(stages: Stages, reason: str | None, *, with_cautions: bool = True) ->
         found[systems] = values[: len(systems)]
         return found
 
-    def describe(state: State, order: NDArray, contenders: NDArray, bounds: Any) -> Result:
+    def describe(order: NDArray, contenders: NDArray, bounds: Any, errors: NDArray) -> Result:
         counts, best = spread(state.count, 0), int(systems[order[0]])
         for i, each in stages.dropped.items():
             counts[i] = len(each.outputs)
@@ -45,7 +45,7 @@ def assess(stages: Stages, reason: str | None, *, with_cautions: bool = True) ->
             np.append(systems[order], np.array(list(stages.dropped), np.int64)),
             counts,
             spread(stepper.sign * state.mean + 0.0),  # no minus zero
-            spread(state.var),
+            spread(_variances(state)),
             **dict(zip(("pcs", "pgs", "eoc"), bounds, strict=True)),
             cost=state.spent + stages.wasted,
             threshold=stages.threshold,
@@ -53,25 +53,39 @@ def assess(stages: Stages, reason: str | None, *, with_cautions: bool = True) ->
             seed=options.keywords["seed"],
             design=options.designs.values[best],
             names=options.designs.names,
-            errors=spread(np.sqrt(state.moments.error_var)),
+            errors=spread(errors),
             dof=spread(state.dof),
             contenders=systems[order[contenders[order]]],
             survivors=systems[np.sort(state.survivors[: len(systems)])],
             dropped={options.designs.names[i]: each.reason for i, each in stages.dropped.items()},
             warnings=found,
+            cases=cases or None,
+            generalize=bool(cases and not state.moments.population),
+            tolerance=options.keywords["delta_star"],
         )
 
     if len(systems) == 1:  # nothing was compared
-        return describe(stepper.state, np.array([0]), np.array([True]), [math.nan] * 3)
-    with stepper.concluding(stale=stages.history.stale) as state:
+        errors = np.sqrt(state.moments.error_var)
+        return describe(np.array([0]), np.array([True]), [math.nan] * 3, errors)
+    with stepper.concluding(stale=stages.history.stale) as (errors, risks):
         for_best = options.keywords["goal"] == "best"
         order = np.argsort(-state.mean, kind="stable") if for_best else state.pairs.order
         order = np.append(state.best, order[order != state.best])
         wrong = _wrong(state, 0.0)
+        if risks:
+            bounds = 1 - risks[0], 1 - risks[1], risks[2]
+            scale = min(risks[0] / max(wrong.sum(), 1e-300), 1.0)
+            return describe(order, _contenders(state, wrong * scale), bounds, errors)
         slack = options.keywords["delta_star"]
         pcs = _all_right(wrong)
         pgs = max(_all_right(_wrong(state, slack)), pcs) if slack else pcs
-        return describe(state, order, _contenders(state, wrong), (pcs, pgs, _loss(state)))
+        return describe(order, _contenders(state, wrong), (pcs, pgs, _loss(state)), errors)
+
+
+def _variances(state: State) -> NDArray:
+    """The rules take an exact mean's to be zero."""
+    met = state.moments.squares / np.maximum(state.count - 1, 1)
+    return np.where(state.count == state.moments.population, met, state.var)
 
 
 def _all_right(wrong: NDArray) -> float:
@@ -124,5 +138,8 @@ def _contenders(state: State, wrong: NDArray) -> NDArray[np.bool_]:
     by_risk = np.argsort(wrong, kind="stable")
     open_pairs = by_risk[wrong[by_risk].cumsum() > _LEFT_OUT]
     found = np.arange(state.k) == state.best
+    if (exact := state.count == state.moments.population)[state.best]:  # ties, but for rounding
+        size = np.maximum(abs(state.mean), np.sqrt(_variances(state)))
+        found |= exact & (abs(state.mean - state.mean[state.best]) <= 1e-13 * size)
     found[state.pairs.upper[open_pairs]] = found[state.pairs.lower[open_pairs]] = True
     return found

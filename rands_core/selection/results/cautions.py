@@ -21,14 +21,44 @@ def about(stages: Stages, reason: str | None) -> tuple[str, ...]:
             f"The selection stopped at max_samples = {stages.options.settings['max_samples']:,}, "
             "short of its target. Raise max_samples or loosen the threshold."
         )
+    found += filter(None, [_short_of_target(stages, reason)])
     if stages.dropped:
         found.append(
             f"{len(stages.dropped)} of {stages.k} designs failed and were dropped, so the choice "
             "is among the others only. The result's `dropped` says why."
         )
     if len(stages.history) and len(stages.systems) > 1:
-        found.append(_about_outputs(stages) or "")
+        found.append(
+            (_about_cases if stages.options.designs.cases else _about_outputs)(stages) or ""
+        )
     return tuple(filter(None, found))
+
+
+def _short_of_target(stages: Stages, reason: str | None) -> str | None:
+    if stages.rules.has_budget:
+        return None
+    if reason == "budget":
+        return "The budget ran out short of the target. Raise it, or give a tolerance."
+    if reason == "cases" and not stages.stepper.state.moments.population:
+        return (
+            "The cases ran out short of the target: they are too few to tell the leaders apart in "
+            "the population. Add cases, or give a tolerance."
+        )
+    return None
+
+
+def _about_cases(stages: Stages) -> str | None:
+    """Exact means need no warning, and thrifty allows for skewed and rare outputs itself."""
+    state = stages.stepper.state
+    if (state.count == state.moments.population).all():
+        return None
+    if not state.moments.squares.any() and state.count.max() > 1:
+        return "No design's output has varied from case to case. Does the function use its case?"
+    rules = stages.rules
+    is_thrifty = any(
+        r.name == "thrifty" and not r.source for r in (rules.allocation, rules.stopping)
+    )
+    return None if is_thrifty or state.count.max() == 1 else _about_outputs(stages)
 
 
 def _about_outputs(stages: Stages) -> str | None:

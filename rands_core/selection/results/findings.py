@@ -15,6 +15,7 @@ class Findings:
     counts: NDArray[np.int64]
     means: NDArray[np.float64]  # with a prior, the posterior's; or a rule's own estimates
     variances: NDArray[np.float64]  # of one output, as the rules take them
+    # These three are a rule's own figures, if it gives any.
     pcs: float  # Slepian's bound on the posterior probability that the choice is correct,
     pgs: float  # and that it is within delta_star
     eoc: float  # Bonferroni's bound on the expected opportunity cost
@@ -30,6 +31,9 @@ class Findings:
     survivors: Any = None  # those that the procedure has not eliminated
     dropped: dict[Any, str] = field(default_factory=dict)  # why, by name
     warnings: tuple[str, ...] = ()
+    cases: int | None = None  # how many were listed
+    generalize: bool = False  # whether it is about the population behind them
+    tolerance: float = 0.0  # δ*
 
     def __post_init__(self) -> None:
         """Fill in what a result of release 0.1 lacks."""
@@ -47,6 +51,11 @@ class Findings:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         self.__post_init__()
+
+    @property
+    def confidence(self) -> float:
+        """The probability that the choice is within the tolerance of the best."""
+        return self.pgs
 
     @property
     def name(self) -> Any:

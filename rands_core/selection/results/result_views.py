@@ -15,6 +15,7 @@ _REASONS = {
     "threshold": "the evidence reached the threshold",
     "budget": "the budget allows no more",
     "procedure": "the procedure has ended",
+    "cases": "the leaders have met all the cases",
     "max_samples": "cut off at max_samples",
     "callback": "stopped by the callback",
     "others_dropped": "all other designs were dropped",
@@ -29,8 +30,30 @@ def plain(name: Any, width: int = 60) -> str:
 
 def evidence_text(result: Findings) -> str:
     """The probability is rounded down, so that doubt never reads as certainty."""
-    pcs = min(math.floor(result.pcs * 1000) / 1000, 0.999) if result.pcs >= 0 else math.nan
-    return f"P(best) {pcs:.3f}, expected loss {result.eoc:.2g}"
+    within = bool(result.cases and result.tolerance)
+    what, chance = (
+        (f"within {result.tolerance:g} of the best", result.pgs) if within else ("best", result.pcs)
+    )
+    chance = min(math.floor(chance * 1000) / 1000, 0.999) if chance >= 0 else math.nan
+    return f"P({what}) {chance:.3f}, expected loss {result.eoc:.2g}"
+
+
+def scope_text(result: Findings) -> str:
+    """What the means are means of, if there is a list of cases."""
+    cases = f"{result.cases:,} cases" if result.cases != 1 else "1 case"
+    return f"the population behind the {cases}" if result.generalize else f"the {cases} given"
+
+
+def _about_cases(result: Findings) -> list[str]:
+    if not result.cases:
+        return []
+    cells = result.cases * len(result.counts)
+    share = f"{100 * result.counts.sum() / cells:.3g}%"
+    lines = [f"This is about {scope_text(result)}, from {share} of the {cells:,} possible runs."]
+    ties = int((result.counts[result.contenders] == result.cases).sum())
+    if ties > 1 and result.counts[result.best] == result.cases and not result.generalize:
+        lines.append(f"{ties:,} designs tie for the best, and this one was drawn by lot.")
+    return lines
 
 
 def columns(result: Findings, systems: NDArray[np.int64]) -> dict[str, Any]:
@@ -76,6 +99,7 @@ def text(result: Findings) -> str:
         f"{evidence_text(result)}. In contention: {len(result.contenders):,} of {kept:,} designs."
         if kept > 1
         else "It was compared with no other.",
+        *_about_cases(result),
     ]
     for name, *numbers, status in rows:
         cells = map(str.rjust, numbers, widths[1:])
@@ -122,7 +146,8 @@ def plot(result: Findings, ax: Any) -> Any:
     ax.set_yticks(rows, labels, parse_math=False)
     ax.set_ylim(len(rows) - 0.4, -0.6)
     shown = f", for the first {len(rows)} of {kept:,} designs" if kept > len(rows) else ""
-    ax.set_xlabel(f"Mean output with its 95% interval{shown}")
+    scope = f" over {scope_text(result)}," if result.cases else ""
+    ax.set_xlabel(f"Mean output{scope} with its 95% interval{shown}")
     ax.set_title(evidence_text(result) if kept > 1 else "", fontsize="medium")
     ax.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
     return ax

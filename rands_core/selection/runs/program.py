@@ -137,6 +137,15 @@ class Program:
             shell |= os.path.basename(word).lower().removesuffix(".exe") in _SHELLS
 
 
+class CaseProgram(Program):
+    """The same for a list of cases, whose columns the command names too."""
+
+    def __call__(  # type: ignore[override]
+        self, design: Mapping[str, str], case: Mapping[str, str], rng: np.random.Generator
+    ) -> float:
+        return super().__call__({**design, **case}, rng)
+
+
 def _split(command: str) -> list[str]:
     """As a shell would. On Windows a backslash is part of a path, and escapes nothing."""
     words = shlex.shlex(command, posix=True)

@@ -12,6 +12,8 @@ from rands_core.selection.course.run_queue import RunQueue
 from rands_core.selection.files.checkpoint import Checkpoint
 from rands_core.selection.results.assessment import assess
 from rands_core.selection.results.result import Result
+from rands_core.selection.runs.calling import blocking, is_async, on_cases, refuse_unawaited
+from rands_core.selection.runs.event_loop import EventLoop
 from rands_core.selection.runs.launchers import Ended, InParallel, InProcess
 from rands_core.selection.runs.portable import Portable
 from rands_core.selection.runs.progress import Progress
@@ -61,11 +63,19 @@ class Runner:
         self._how, self._checkpoint = how, checkpoint
         options = queue.stages.options
         workers, seed = options.keywords["workers"], options.keywords["seed"]
+        designs, executor, awaited = options.designs, how.executor, is_async(simulate)
+        simulate = on_cases(simulate) if designs.cases else simulate
+        if awaited:
+            simulate, executor = (
+                (simulate, EventLoop()) if executor is None else (blocking(simulate), executor)
+            )
         self._launcher: InProcess | InParallel = InProcess(simulate)
-        if workers > 1 or how.executor is not None or how.timeout:
-            kinds = () if how.vectorized else tuple(set(map(type, options.designs.values)))
-            portable = Portable(simulate, kinds)
-            self._launcher = InParallel(portable, seed, workers, how.executor, how.timeout)
+        if workers > 1 or executor is not None or how.timeout:
+            kinds = (
+                () if how.vectorized else {*map(type, designs.values), *map(type, designs.cases)}
+            )
+            portable = Portable(simulate, tuple(kinds))
+            self._launcher = InParallel(portable, seed, workers, executor, how.timeout)
         self._failures: Counter[Key] = Counter()
 
     def run(self) -> str | None:
@@ -116,6 +126,7 @@ class Runner:
         for caution in cautions:
             queue.stages.caution(caution)
         if error is None:
+            refuse_unawaited(outcome)
             try:
                 outcome = queue.check(key, outcome)
             except OutputError as refusal:
@@ -127,19 +138,17 @@ class Runner:
                 self._launcher.start(key, queue.arguments(key))
                 return
             if self._how.on_error == "raise":
-                if not isinstance(error, OutputError):
+                if queue.stages.options.designs.cases or not isinstance(error, OutputError):
                     note_run(error, queue.describe(key))
                 raise error
-            outcome = Failure(_why(key, error, self._failures[key]))
+            outcome = Failure(_why(queue.name(key), error, self._failures[key]))
         queue.answer(key, outcome)
         if self._checkpoint:
             self._checkpoint.add(key, outcome)
 
 
-def _why(key: Key, error: Exception, tries: int) -> str:
+def _why(run: str, error: Exception, tries: int) -> str:
     cause = f"{type(error).__name__}: {error}"
     if isinstance(error, OutputError):
         cause = f"its output was {error.output!r}, not one finite number"
-    return f"replication {key.replication + 1} failed{f' {tries} times' * (tries > 1)}: {cause}"[
-        :1000
-    ]
+    return f"{run} failed{f' {tries} times' * (tries > 1)}: {cause}"[:1000]

@@ -1,15 +1,20 @@
-"""The designs to choose among, as a number, a sequence, a mapping or a data frame."""
+"""The designs to choose among and any cases, as a number, a sequence, a mapping or a data frame."""
 
 import dataclasses
 import functools
+import itertools
+import os
 import re
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Mapping, Sequence, Set, Sized
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from rands_core.basics.value_kinds import Number
 from rands_core.errors import InputError
 from rands_core.selection.terms.content import Content
+
+MAX_CASES = 5_000_000
 
 _LONGEST_NAME = 60
 
@@ -19,7 +24,7 @@ class Row(dict[str, Any]):
 
     def __getattr__(self, name: str) -> Any:
         if name not in self:
-            raise AttributeError(f"The design has no column '{name}'.")
+            raise AttributeError(f"The row has no column '{name}'.")
         return self[name]
 
 
@@ -33,6 +38,8 @@ class Designs:
     values: Sequence[Any]  # what the simulator is given
     names: Sequence[Any]  # all different, and hashable
     keys: Sequence[Any] = ()  # the names, where the user gave them
+    cases: Sequence[Any] = ()  # that each design is to meet, which are in the fingerprint too
+    case_keys: Sequence[Any] = ()
 
     @classmethod
     def numbered(cls, k: int) -> "Designs":
@@ -41,13 +48,34 @@ class Designs:
     def describe(self, i: int) -> str:
         return f"system {i}" if self.names[i] == i else f"design {self.names[i]!r} (system {i})"
 
+    def describe_case(self, index: int) -> str:
+        key = self.case_keys[index] if self.case_keys else self.cases[index]
+        return f"case {index}" + f" ({_label(key)})" * (_label(key) != str(index))
+
+    def with_cases(self, cases: Any) -> "Designs":
+        if is_count(cases):
+            if isinstance(cases, str | bytes | os.PathLike):
+                raise InputError(f"cases must be a list of cases, not {cases!r}. Read them first.")
+            cases = range(int(Number(0, MAX_CASES, whole=True).parse("cases", cases)))
+        elif not isinstance(cases, Sized):  # a generator, which may have no end
+            cases = list(itertools.islice(cases, MAX_CASES + 1))
+        if len(cases) > MAX_CASES:
+            raise InputError(f"There are over {MAX_CASES:,} cases. Give a random sample of them.")
+        values, keys = _items(cases, "cases")
+        if not values:
+            raise InputError(
+                "cases is empty. Give at least one; a generator can be read only once."
+            )
+        return dataclasses.replace(self, cases=values, case_keys=keys)
+
     @functools.cached_property
     def at_first(self) -> Fingerprint:
         """To be asked for before any run, which may change its design."""
         return self.now()
 
     def now(self) -> Fingerprint:
-        content, exact = (Content((self.keys, self.values), exact=each) for each in (False, True))
+        held = (self.keys, self.values, *([self.cases] if self.cases else []))
+        content, exact = (Content(held, exact=each) for each in (False, True))
         return Fingerprint(f"{content.digest}/{exact.digest}", content.unseen)
 
     def digests(self) -> list[str]:
@@ -64,25 +92,30 @@ def is_count(designs: Any) -> bool:
 
 
 def parse_designs(designs: Any) -> Designs:
-    if isinstance(designs, Set):
-        raise InputError("A set has no order. Give the designs as a list: sorted(designs).")
-    if hasattr(designs, "columns"):
-        return _from_frame(designs)
-    if hasattr(designs, "items"):  # a pandas Series too
-        pairs = list(designs.items())
-        return _named([value for _, value in pairs], [name for name, _ in pairs])
-    if isinstance(designs, range):
-        return Designs(designs, designs)
-    flat = isinstance(designs, np.ndarray) and designs.ndim == 1
-    values = designs.tolist() if flat else list(designs)
-    return _named(values, [])
+    values, keys = _items(designs, "designs")
+    return Designs(values, values) if isinstance(values, range) else _named(values, keys)
 
 
-def _from_frame(frame: Any) -> Designs:
+def _items(given: Any, what: str) -> tuple[Sequence[Any], list[Any]]:
+    """The values, and their names if they have any."""
+    if isinstance(given, Set):
+        raise InputError(f"A set has no order. Give the {what} as a list: sorted({what}).")
+    if hasattr(given, "columns"):
+        return _from_frame(given, what)
+    if hasattr(given, "items"):  # a pandas Series too
+        pairs = list(given.items())
+        return [value for _, value in pairs], [name for name, _ in pairs]
+    if isinstance(given, range):
+        return given, []
+    flat = isinstance(given, np.ndarray) and given.ndim == 1
+    return given.tolist() if flat else list(given), []
+
+
+def _from_frame(frame: Any, what: str) -> tuple[Sequence[Any], list[Any]]:
     """Pandas, Polars or Arrow. An index of pandas names the rows, unless it only counts them."""
     columns = list(getattr(frame, "column_names", frame.columns))
     if len(set(columns)) < len(columns):
-        raise InputError("Two columns of the designs have one name. Rename one.")
+        raise InputError(f"Two columns of the {what} have one name. Rename one.")
     index = getattr(frame, "index", None)
     if index is not None:
         records = frame.to_dict("records") if columns else [{} for _ in index]
@@ -90,10 +123,10 @@ def _from_frame(frame: Any) -> Designs:
         records = frame.to_dicts() if hasattr(frame, "to_dicts") else frame.to_pylist()
     rows = list(map(Row, records))
     counts = index is not None and index.name is None and list(index) == list(range(len(rows)))
-    return _named(rows, [] if index is None or counts else index.tolist())
+    return rows, [] if index is None or counts else index.tolist()
 
 
-def _named(values: list[Any], keys: list[Any]) -> Designs:
+def _named(values: Sequence[Any], keys: list[Any]) -> Designs:
     names = keys or [each if _is_name(each) else _label(each) for each in values]
     if len(set(names)) < len(names):
         names = [f"{i}: {name}" for i, name in enumerate(names)]

@@ -24,7 +24,7 @@ class BatchKey(NamedTuple):
 class Call(NamedTuple):
     """What the simulator is called with."""
 
-    design: Any
+    design: Any  # with cases, the design and the case
     rng: np.random.Generator
 
 

@@ -3,14 +3,12 @@
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 RuleLike = str | Callable[..., Any]
-Simulator = Callable[[Any, np.random.Generator], Any]
+Simulator = Callable[..., Any]  # of (design, rng); or with cases, of (design, case)
 
 
 class _Default(str):
     """A default that can be told from the same name given by the caller."""
 
 
-EOC_BONF = _Default("eoc_bonf")
+OCBA_LL, EOC_BONF = _Default("ocba_ll"), _Default("eoc_bonf")

@@ -2,8 +2,10 @@
 
 import re
 
+import numpy as np
 import pytest
 
+from rands_core.basics.value_kinds import Recording
 from rands_core.conformance.checks import CHECKS, FAILED, NOTE, PASSED, examine
 from rands_core.conformance.subject import Subject
 from rands_core.macroreps.cell_runner import catalog_of
@@ -22,6 +24,7 @@ GIVEN = {
     "mdm": {"delta": 0.5, "rho": 3},
     "rpi1": {"eta": 1, "alpha": 2.5},
     "rpi2": {"eta": 1, "alpha": 2.5, "a": 1},
+    "recorded": {"table": Recording.of(np.random.default_rng(0).exponential(size=(5, 60)), "t")},
     "flow_line": {"total_rate": 4, "total_buffer": 3, "warm_up": 200},
 }
 
@@ -113,6 +116,7 @@ CAUGHT = [
     ("reads_the_true_sd", "agrees with select_best", FAILED, r"took \[6, 48, 6\].*\[48, 6, 6\]"),
     ("forgets_runs_in_flight", "takes workers and costs", FAILED, "IndexError"),
     ("selects_by_mean_over_cost", "takes workers and costs", FAILED, "selected the mean 0"),
+    ("picks_the_smallest", "takes a list of cases", NOTE, "did not select the largest"),
     ("uncentred", "has its declared means", FAILED, "declared mean is 0"),
     ("uncentred", "has its declared variances", NOTE, "declared one is 1"),
 ]

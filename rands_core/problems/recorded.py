@@ -1,0 +1,45 @@
+"""A user's table of cases × systems. macroreps/replay.py plays it back."""
+
+import numpy as np
+from numpy.random import Generator
+
+from rands_core.basics.value_kinds import Flag, Parameter, Recorded, Recording
+from rands_core.errors import InputError
+from rands_core.registry.cases import CASES, Cases
+from rands_core.registry.declaration import Settings, define
+
+
+def _implied(settings: Settings) -> Settings:
+    if not isinstance(settings["table"], Recording):
+        raise InputError(f"recorded needs table: set it to {Recorded()}.")
+    systems, cases = settings["table"].outputs.shape
+    implied = {
+        "k": systems,
+        "max_samples": max(settings["max_samples"], systems * cases),
+        "common_random_numbers": True,
+    }
+    return implied if settings["replace"] else implied | {CASES: Cases(cases, are_all=True)}
+
+
+def _check(settings: Settings) -> None:
+    table, k = settings["table"], settings["k"]
+    if k > (systems := len(table.outputs)):
+        raise InputError(f"k = {k}, but {table} has {systems} systems. Leave k out for all.")
+    if k < systems and settings["costs"]:
+        raise InputError(f"k = {k} draws systems of {table} at random, so costs cannot name them.")
+
+
+@define(
+    "problem",
+    label="Recorded",
+    simulates=True,
+    implies=_implied,
+    check=_check,
+    extra={
+        "table": Parameter(Recorded()),
+        "minimize": Parameter(Flag(), False),
+        "replace": Parameter(Flag(), False),
+    },
+)
+def recorded(mean: np.ndarray, sd: np.ndarray, rng: Generator) -> None:
+    """A table of real outputs, whose cases all systems meet in one shuffled order."""

@@ -1,0 +1,74 @@
+"""The errors of a chain's means and of their gaps to the reference, in the chain's units."""
+
+import math
+
+from rands_core.engine.running_statistics import seen, unseen_share
+from rands_core.engine.state import State
+from rands_core.jit.compile import inline
+from rands_core.numerics.elementary import exp, log
+from rands_core.rule_parts.frugal_model.case_effects import Chain
+from rands_core.rule_parts.frugal_model.fit import Fit
+
+_BORROWED, _LEAST_BORROWED = 40.0, 4.0  # degrees of freedom
+_UNLIKE = 4.0  # a variance this many times the usual one borrows less
+_RARE = 0.12  # of an output that is a whole range away from the others
+_OF_GAP = 0.6
+_EXTRA = 0.8  # samples' worth of caution
+
+
+@inline
+def _usual_variance(state: State, fit: Fit, chain: Chain) -> float:
+    """Of the residuals: a geometric mean, in which the contenders have nearly all the say."""
+    logs = weights = total = squares = 0.0
+    for place in range(1, state.k):
+        i = int(chain.order[place])
+        total, squares = total + fit.mean[i], squares + fit.mean[i] * fit.mean[i]
+        dof = fit.dof[i]
+        if fit.squares[i] > 0.0 and dof > 0.0:
+            logs += dof * dof * (log(fit.squares[i] / dof) + 1.0 / max(dof, 1.0))
+            weights += dof * dof
+    if weights:
+        return exp(logs / weights)
+    return max(squares - total * total / state.k, 0.0) / state.k  # that of the means
+
+
+@inline
+def _moderate(state: State, fit: Fit, i: int, usual: float, delta_star: float) -> None:
+    """The variance that system i would have if it were in truth the best.
+
+    It would then be like the contenders, and its outputs would scatter about a mean that is higher
+    by the gap. To lead by δ* in steps of one range, it would need a variance of about δ* ranges.
+    """
+    n, dof = seen(state, i), fit.dof[i]
+    excess = fit.squares[i] / max(dof, 1.0) / (_UNLIKE * (usual + _RARE / _BORROWED))
+    borrowed = max(_BORROWED / max(excess, 1.0), _LEAST_BORROWED)
+    doubt = _RARE + _OF_GAP * n * fit.mean[i] * fit.mean[i] * unseen_share(state, n)
+    var = (fit.squares[i] + borrowed * usual + doubt) / (dof + borrowed)
+    fit.var[i], fit.dof[i] = max(var * (1.0 + _EXTRA / n), 0.5 * delta_star), dof + borrowed
+
+
+@inline
+def find_errors(state: State, fit: Fit, chain: Chain, delta_star: float) -> None:
+    """A mean's error is its own, plus its slopes times the errors of what it was regressed on."""
+    reference, usual = int(chain.order[0]), _usual_variance(state, fit, chain)
+    for i in range(state.k):
+        _moderate(state, fit, i, usual, delta_star)
+    base = fit.error_var[reference] = fit.var[reference] * fit.leverage[reference]
+    chain.gap_var[reference] = chain.reference_part[reference] = 0.0
+    # Of the sum of the errors so far: its variance, and its slope on the reference's error.
+    spread = carried = 0.0
+    for before in range(state.k - 1):
+        i = int(chain.order[before + 1])
+        a = chain.others_slope[i] / max(before, 1)
+        slope = fit.slope[i] + a * carried
+        rest = fit.var[i] * fit.leverage[i] + a * a * spread  # apart from the reference's
+        fit.error_var[i] = rest + slope * slope * base
+        chain.reference_part[i] = (1.0 - slope) ** 2 * base
+        chain.gap_var[i] = rest + chain.reference_part[i]
+        spread, carried = spread * (1.0 + 2.0 * a) + rest, carried + slope
+
+
+@inline
+def gap_error(chain: Chain, i: int, j: int) -> float:
+    """Exact if one of the two is the reference, and else a little too large."""
+    return math.sqrt(chain.gap_var[i] + chain.gap_var[j])

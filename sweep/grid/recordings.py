@@ -1,0 +1,127 @@
+"""The tables that a grid replays, each read once and as `advise` reads it."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rands_core.basics.safe_text import one_line
+from rands_core.basics.value_kinds import Recording
+from rands_core.errors import InputError, unknown
+from rands_core.registry.catalog import Catalog
+from sweep.grid.parts import Part
+from sweep.grid.yaml_text import as_list
+from sweep.user_tables.columns import Request
+from sweep.user_tables.loading import DECIMAL, load, parse_header, parse_layout
+from sweep.user_tables.systems import System
+
+MAX_CELLS = 10_000_000
+
+_COLUMNS = ("system", "value", "replication", "ignore")
+_PARSED: dict[str, Any] = {
+    **dict.fromkeys(("file", "sheet", "encoding"), str),
+    "header": parse_header,
+    "layout": parse_layout,
+    "decimal": lambda text: DECIMAL.parse("decimal", text),
+}
+
+
+def locate_tables(parts: list[Part], catalog: Catalog, folder: Path) -> None:
+    """Put whole paths in place of those that are relative to `folder`."""
+    for part in (each for each in parts if "table" in each):  # which may be a plug-in's key
+        problems = (
+            catalog.find("problem", name) for name in as_list("problem", part.get("problem", []), 0)
+        )
+        if any("table" in problem.extra for problem in problems):
+            part["table"] = _located(part["table"], folder)
+
+
+def _located(entry: Any, folder: Path) -> Any:
+    if isinstance(entry, list):
+        return [_located(each, folder) for each in entry]
+    if isinstance(entry, dict) and "file" in entry:
+        return entry | {"file": _located(entry["file"], folder)}
+    return os.path.abspath(folder / os.path.expanduser(entry)) if isinstance(entry, str) else entry
+
+
+class Recordings:
+    def __init__(self, notices: list[str]) -> None:
+        self._notices = notices
+        self._by_entry: dict[str, Recording] = {}
+
+    def read(self, entry: Any) -> Recording:
+        """entry: a path; or a mapping of `file` and the options of `advise`."""
+        if (key := json.dumps(entry, sort_keys=True)) not in self._by_entry:
+            self._by_entry[key] = self._named(*self._load(entry))
+        return self._by_entry[key]
+
+    def _load(self, entry: Any) -> tuple[np.ndarray, str]:
+        options, request = _parse(entry if isinstance(entry, dict) else {"file": entry})
+        name = one_line(Path(options["file"]).name)
+        try:
+            systems, reading, doubt = load(options, request)
+        except InputError as error:
+            where = " In a grid, options go beside the file: table: {file: FILE, OPTION: VALUE}."
+            raise InputError(f"{error}{where * ('=' in str(error))}") from None
+        outputs = _matrix(systems, name)
+        size = f"{len(outputs):,} systems on {outputs.shape[1]:,} cases"
+        self._notices += filter(
+            None, [f"{name} has {size}. {'; '.join(map(str.strip, reading))}", doubt]
+        )
+        return outputs, name
+
+    def _named(self, outputs: np.ndarray, name: str) -> Recording:
+        """One name for one content, since reports tell configurations apart by it."""
+        found, known = Recording.of(outputs, name), list(self._by_entry.values())
+        if found in known:
+            return known[known.index(found)]
+        taken = any(each.name == name for each in known)
+        return Recording.of(outputs, f"{name} ({found.digest[:6]})") if taken else found
+
+
+def _parse(entry: dict[str, Any]) -> tuple[dict[str, Any], Request]:
+    given = {key: value for key, value in entry.items() if value is not None}
+    for key in given.keys() - {*_PARSED, *_COLUMNS, "where"}:
+        raise unknown("key of table", key, [*_PARSED, *_COLUMNS, "where"])
+    where = given.pop("where", {})
+    if not (isinstance(given.get("file"), str) and isinstance(where, dict)):
+        raise InputError("table takes a path, or {file: PATH, system: COLUMN, where: {COLUMN: X}}.")
+    options = {key: _PARSED[key](str(given[key])) for key in given.keys() & _PARSED}
+    named = {key: _as_typed(given[key]) for key in given.keys() & set(_COLUMNS)}
+    ignore = [named.pop("ignore")] if "ignore" in named else []
+    where = {column: str(value) for column, value in where.items()}
+    return options, Request(options.pop("layout", None), **named, ignore=ignore, where=where)
+
+
+def _as_typed(names: Any) -> Any:
+    return json.dumps(names, ensure_ascii=False) if isinstance(names, list) else str(names)
+
+
+def _matrix(systems: list[System], name: str) -> np.ndarray:
+    """A row for each system. A gap is refused, since a run that failed is seldom typical."""
+    if any(each.outputs is None for each in systems):
+        raise InputError(f"{name} is a summary. A sweep needs each system's output on each case.")
+    if (cells := sum(each.n for each in systems)) > MAX_CELLS:
+        raise InputError(
+            f"{name} has {cells:,} cells; the limit is {MAX_CELLS:,}. Use fewer cases."
+        )
+    numbers = [each.replications for each in systems if each.replications is not None]
+    if len(numbers) < len(systems):
+        raise InputError(
+            f"{name} does not say which outputs are on the same case. Name the column of cases: "
+            "table: {file: FILE, replication: COLUMN}."
+        )
+    cases = np.unique(np.concatenate(numbers))
+    if short := [each for each in systems if each.n != len(cases)]:
+        some = ", ".join(f"'{each.name}' has {each.n:,}" for each in short[:3])
+        raise InputError(
+            one_line(
+                f"{name} has {len(cases):,} cases, but {some}{' and so on' * (len(short) > 3)}. "
+                "Every system needs one output on every case. Fill the gaps, as with a penalty "
+                "for a failed run, or remove those cases or systems."
+            )
+        )
+    pairs = zip(systems, numbers, strict=True)
+    return np.array([np.asarray(each.outputs)[np.argsort(own)] for each, own in pairs])
