@@ -1,0 +1,1 @@
+"""Procedures on public matrices of real outputs: see docs/reference/thrifty.md."""
