@@ -12,6 +12,7 @@ from benchmarks.recorded.matrices import JUDGING, TUNING, Matrix, samples_for
 from sweep.text.terminal import say, show_table
 
 SHARES = ["5%", "10%", "20%"]
+# With tau > 1, frugal's last stage is cut short at the budget.
 _RIVALS = {"thrifty": {}, "ucb_e": {}, "frugal": {"n0": 3, "tau": 2}, "equal": {"n0": 3}}
 _FEWEST = 10  # errors of successive rejects, for a ratio to its loss to mean anything
 
@@ -37,7 +38,7 @@ def stopping(matrices: list[Matrix], runs: int) -> None:
 def budgets(matrices: list[Matrix], runs: int) -> None:
     rows, ratios = [], {name: list[float]() for name in _RIVALS}
     for each in matrices:
-        base = each.curve(20 * runs, "successive_rejects", {"budget": SHARES})
+        base = each.curve(10 * runs, "successive_rejects", {"budget": SHARES})
         ours = {
             name: each.curve(runs, name, {"budget": SHARES}, **keys)
             for name, keys in _RIVALS.items()

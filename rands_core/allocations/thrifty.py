@@ -82,7 +82,7 @@ def _fit(state: State, outputs: int, delta_star: float) -> None:
     memory[UNIT] = unit = min(max(unit or 1.0, 1e-150), 1e150)
     memory[ORIGIN] = state.mean[int(chain.order[0])]
     case_effects.regress_in_turn(state, fit, chain, unit)
-    gaps.find_errors(state, fit, chain, min(slack, 1.0))
+    gaps.find_errors(state, fit, chain, unit, min(slack, 1.0))
     leader, risk = top_of(state, fit, -1), 0.0
     for i in range(state.k):
         chain.evidence[i] = _z(fit, chain, i, leader, slack) ** 2

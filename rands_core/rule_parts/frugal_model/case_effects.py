@@ -70,6 +70,12 @@ def line_up(state: State, fit: Fit, chain: Chain, first: bool) -> None:
 
 
 @inline
+def is_paired(state: State, chain: Chain) -> bool:
+    """Not once there are more outputs than are kept."""
+    return seen(state, int(chain.order[0])) <= min(state.width, len(chain.others))
+
+
+@inline
 def _sums(state: State, chain: Chain, i: int, n: int, before: int, scale: float) -> Any:
     """Over i's first n cases, for its outputs y, the reference's x and the others' mean c:
 
@@ -91,16 +97,15 @@ def _sums(state: State, chain: Chain, i: int, n: int, before: int, scale: float)
 def regress_in_turn(state: State, fit: Fit, chain: Chain, unit: float) -> None:
     """Ridge regressions, drawn towards the slopes that equal correlations would give.
 
-    The means are less the reference's. Once outputs are no longer all kept, nothing is paired.
+    The means are less the reference's.
     """
     reference, scale = int(chain.order[0]), 1.0 / unit
-    paired = seen(state, reference) <= min(state.width, len(chain.others))
     for i in range(state.k):
         fit.mean[i] = (state.mean[i] - state.mean[reference]) * scale
         fit.squares[i], fit.dof[i] = state.moments.squares[i] * scale * scale, seen(state, i) - 1.0
         fit.leverage[i] = unseen_share(state, seen(state, i)) / seen(state, i)
         fit.slope[i] = chain.others_slope[i] = 0.0
-    if not paired:
+    if not is_paired(state, chain):
         return
     chain.others[: seen(state, reference)] = 0.0
     usual = fit.squares[reference] / max(fit.dof[reference], 1.0)

@@ -6,13 +6,14 @@ from rands_core.engine.running_statistics import seen, unseen_share
 from rands_core.engine.state import State
 from rands_core.jit.compile import inline
 from rands_core.numerics.elementary import exp, log
-from rands_core.rule_parts.frugal_model.case_effects import Chain
+from rands_core.rule_parts.frugal_model.case_effects import Chain, is_paired
 from rands_core.rule_parts.frugal_model.fit import Fit
+from rands_core.rule_parts.frugal_model.shape import two_valuedness
 
 _BORROWED, _LEAST_BORROWED = 40.0, 4.0  # degrees of freedom
 _UNLIKE = 4.0  # a variance this many times the usual one borrows less
 _RARE = 0.12  # of an output that is a whole range away from the others
-_OF_GAP = 0.6
+_OF_GAP, _OF_JUMPS = 0.6, 0.35
 _EXTRA = 0.8  # samples' worth of caution
 
 
@@ -33,26 +34,51 @@ def _usual_variance(state: State, fit: Fit, chain: Chain) -> float:
 
 
 @inline
-def _moderate(state: State, fit: Fit, i: int, usual: float, delta_star: float) -> None:
+def _reference_variance(state: State, chain: Chain, unit: float) -> float:
+    """Of the reference's residuals on the others. These may be near copies of one system."""
+    reference, met = int(chain.order[0]), state.k - 1
+    n = seen(state, int(chain.order[min(3, met)]))
+    if n <= 3 or not is_paired(state, chain):
+        return 0.0
+    c_sum = y_sum = cc = cy = yy = 0.0
+    for r in range(n):
+        while seen(state, int(chain.order[met])) <= r:
+            met -= 1
+        c, y = chain.others[r] / met, (state.recent[reference, r] - state.mean[reference]) / unit
+        c_sum, y_sum, cc, cy, yy = c_sum + c, y_sum + y, cc + c * c, cy + c * y, yy + y * y
+    cc, cy, yy = cc - c_sum * c_sum / n, cy - c_sum * y_sum / n, yy - y_sum * y_sum / n
+    return (yy - cy * (cy / cc)) / (n - 2) if cc > 0.0 and state.k > 2 else 0.0
+
+
+@inline
+def _moderate(
+    state: State, fit: Fit, i: int, usual: float, jumpiness: float, delta_star: float
+) -> None:
     """The variance that system i would have if it were in truth the best.
 
     It would then be like the contenders, and its outputs would scatter about a mean that is higher
-    by the gap. To lead by δ* in steps of one range, it would need a variance of about δ* ranges.
+    by the gap. To close a gap in jumps of one range, it would need a variance of gap × range.
     """
     n, dof = seen(state, i), fit.dof[i]
     excess = fit.squares[i] / max(dof, 1.0) / (_UNLIKE * (usual + _RARE / _BORROWED))
     borrowed = max(_BORROWED / max(excess, 1.0), _LEAST_BORROWED)
     doubt = _RARE + _OF_GAP * n * fit.mean[i] * fit.mean[i] * unseen_share(state, n)
     var = (fit.squares[i] + borrowed * usual + doubt) / (dof + borrowed)
-    fit.var[i], fit.dof[i] = max(var * (1.0 + _EXTRA / n), 0.5 * delta_star), dof + borrowed
+    jumps = 0.5 * delta_star - _OF_JUMPS * jumpiness * min(fit.mean[i], 0.0) * unseen_share(
+        state, n
+    )
+    fit.var[i], fit.dof[i] = max(var * (1.0 + _EXTRA / n), jumps), dof + borrowed
 
 
 @inline
-def find_errors(state: State, fit: Fit, chain: Chain, delta_star: float) -> None:
+def find_errors(state: State, fit: Fit, chain: Chain, unit: float, delta_star: float) -> None:
     """A mean's error is its own, plus its slopes times the errors of what it was regressed on."""
-    reference, usual = int(chain.order[0]), _usual_variance(state, fit, chain)
+    reference = int(chain.order[0])
+    usual = _usual_variance(state, fit, chain)
+    usual = min(max(usual, _reference_variance(state, chain, unit)), _UNLIKE * usual)
+    jumpiness = two_valuedness(state, reference) ** 4
     for i in range(state.k):
-        _moderate(state, fit, i, usual, delta_star)
+        _moderate(state, fit, i, usual, jumpiness, delta_star)
     base = fit.error_var[reference] = fit.var[reference] * fit.leverage[reference]
     chain.gap_var[reference] = chain.reference_part[reference] = 0.0
     # Of the sum of the errors so far: its variance, and its slope on the reference's error.

@@ -33,6 +33,22 @@ def read_shape(state: State, fit: Fit) -> tuple[float, float]:
 
 
 @inline
+def _extremes(state: State, i: int) -> tuple[float, float]:
+    low, high = math.inf, -math.inf
+    for r in range(min(seen(state, i), state.width)):
+        low, high = min(low, state.recent[i, r]), max(high, state.recent[i, r])
+    return low, high
+
+
+@inline
+def two_valuedness(state: State, i: int) -> float:
+    """The variance over Bhatia and Davis's bound: 1 for 0s and 1s, about 0.2 for normal outputs."""
+    low, high = _extremes(state, i)
+    bound = (state.mean[i] - low) * (high - state.mean[i]) * seen(state, i)
+    return min(state.moments.squares[i] / bound, 1.0) if bound > 0.0 else 1.0
+
+
+@inline
 def typical_range(state: State, by_outputs: bool) -> float:
     """The geometric mean of the systems' ranges. If none varies, the leader's lead.
 
@@ -40,9 +56,7 @@ def typical_range(state: State, by_outputs: bool) -> float:
     """
     logs, varied, lead = 0.0, 0, math.inf
     for i in range(state.k):
-        low, high = math.inf, -math.inf
-        for r in range(min(seen(state, i), state.width)):
-            low, high = min(low, state.recent[i, r]), max(high, state.recent[i, r])
+        low, high = _extremes(state, i)
         if high > low:
             weight = seen(state, i) if by_outputs else 1
             logs, varied = logs + weight * log(high - low), varied + weight
