@@ -35,6 +35,7 @@ Compare ranking-and-selection procedures.
         ['system=[COLUMN, ...]'] [value=COLUMN] [where.COLUMN=VALUE] [n=10]
                                                      name the best system in your data
   python -m sweep select DESIGNS.csv command='./sim {COLUMN} --seed {seed}' [workers=8]
+        [cases=CASES.csv] [confidence=0.95] [tolerance=0] [generalize=true] [budget=500]
                                                      run your simulator until the best is known
 
 Keys of a run:

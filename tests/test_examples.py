@@ -38,7 +38,7 @@ def test_each_python_file_has_a_grid_or_a_test_here():
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.yaml")), ids=lambda path: path.stem)
 def test_grids(path):
     grid, notices = expand(compose({"grid": str(path)})), set()
-    assert grid.planned and not grid.notices
+    assert grid.planned and len(grid.notices) == (path.stem == "classifiers")  # how it was read
     for planned in grid.planned:
         sources = tuple({rule.source for rule in planned.rules.present if rule.source})
         simulation = Simulation(Cell((planned.curve,), 0, sources))
@@ -99,6 +99,18 @@ def test_the_newsvendor_program(command):
     program = f"command={sys.executable} -S {EXAMPLES / 'newsvendor.py'} {{order}} {{seed}}"
     output = command("select", EXAMPLES / "newsvendor.csv", program, "workers=2", "seed=1")
     assert "Best: middling, " in output
+
+
+def test_the_classifiers_table_is_what_the_models_give(capsys, monkeypatch, tmp_path):
+    """Another release of scikit-learn may grow other forests."""
+    run_script("classifiers.py", capsys, monkeypatch, tmp_path / "made.csv")
+    made, shipped = (
+        np.loadtxt(path, delimiter=",", skiprows=1)
+        for path in (tmp_path / "made.csv", EXAMPLES / "classifiers.csv")
+    )
+    assert shipped.shape == (900, 16) and (made == shipped).mean() > 0.97
+    assert shipped.mean(axis=0).argmax() == 6
+    assert run_script("classifiers.py", capsys, monkeypatch).startswith("Best: SVM, gamma 0.001, ")
 
 
 def test_the_top_trials_of_a_search(capsys, monkeypatch):

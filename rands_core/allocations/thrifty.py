@@ -20,6 +20,7 @@ from rands_core.registry.declaration import Settings, define
 from rands_core.rule_parts.frugal_model import case_effects, gaps
 from rands_core.rule_parts.frugal_model.case_effects import Chain, chain_of, chain_size
 from rands_core.rule_parts.frugal_model.fit import (
+    CROWD,
     LEADER,
     MEASURE,
     ORIGIN,
@@ -61,7 +62,7 @@ def _risk(state: State, chain: Chain, i: int, leader: int) -> float:
     level = _noticed_by(state, i, leader)
     if i != leader:
         looks = log(float(min(seen(state, i), seen(state, leader)))) + 200.0 / seen(state, leader)
-        level = min(level, chain.evidence[i] - looks + 5.1)
+        level = min(level, chain.evidence[i] - looks - state.memory[CROWD] + 5.1)
     return exp(-0.5 * max(level, 0.0))
 
 
@@ -83,9 +84,15 @@ def _fit(state: State, outputs: int, delta_star: float) -> None:
     memory[ORIGIN] = state.mean[int(chain.order[0])]
     case_effects.regress_in_turn(state, fit, chain, unit)
     gaps.find_errors(state, fit, chain, unit, min(slack, 1.0))
-    leader, risk = top_of(state, fit, -1), 0.0
+    leader, risk, crowd = top_of(state, fit, -1), 0.0, 1.0
     for i in range(state.k):
         chain.evidence[i] = _z(fit, chain, i, leader, slack) ** 2
+        # Any rival that only δ* puts behind might have been the lucky leader instead.
+        if slack and i != leader:
+            plain = _z(fit, chain, i, leader, 0.0) ** 2
+            crowd += exp(-0.25 * plain) - exp(-0.25 * chain.evidence[i])
+    memory[CROWD] = 1.5 * log(crowd)
+    for i in range(state.k):
         risk = max(risk, _risk(state, chain, i, leader))
     memory[TOTAL], memory[LEADER], memory[MEASURE] = outputs, leader, risk
 

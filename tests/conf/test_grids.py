@@ -15,7 +15,8 @@ CONFIGURATION = ("problem", "k", "delta", "rho", "eta", "alpha", "a")
 
 @functools.cache
 def expanded(name):
-    return expand(compose({"grid": name}))
+    table = {"grid.table": str(ROOT / "examples/classifiers.csv")} if name == "recorded" else {}
+    return expand(compose({"grid": name, **table}))
 
 
 def values(name, *keys):
@@ -26,7 +27,7 @@ def values(name, *keys):
 def test_each_expands_and_uses_all_of_its_keys(name, summary):
     grid = expanded(name)
     assert len(grid.planned) >= 3
-    assert not grid.notices
+    assert len(grid.notices) == (name == "recorded")  # which says how it read the table
     assert summary.endswith(".")
     if stated := re.search(r"(\d+) configurations", summary):
         assert len(values(name, *CONFIGURATION)) == int(stated[1])

@@ -25,8 +25,8 @@ class Fit(NamedTuple):
 
 
 # Single numbers come first in the memory.
-TOTAL, CORRELATION, SKEW, REPEATS, USUAL_SD, LEADER, MEASURE, ORIGIN, UNIT = range(9)
-_HEAD = 9
+TOTAL, CORRELATION, SKEW, REPEATS, USUAL_SD, LEADER, MEASURE, ORIGIN, UNIT, CROWD = range(10)
+_HEAD = 10
 
 
 def fit_size(k: int) -> int:

@@ -69,7 +69,8 @@ def translate(
     if "confidence" in wishes:
         given |= _in_place_of("threshold", given, "confidence", _error(given, wishes["confidence"]))
     if "budget" in wishes and given["stopping"] == "budget":
-        given |= _in_place_of("threshold", given, "budget", wishes["budget"])
+        kind = Number(1, 1e9, whole=True) if given["costs"] is None else POSITIVE
+        given |= _in_place_of("threshold", given, "budget", kind.parse("budget", wishes["budget"]))
     elif "budget" in wishes:
         kept["budget"] = _cap(given, wishes["budget"])
         given["max_samples"] = min(kept["budget"], given["max_samples"] or kept["budget"])

@@ -127,3 +127,32 @@ def test_on_a_ray_cluster_it_gives_the_local_result(designs, command, start, clu
     local = command(*words)
     there = start(*words, f"cluster.address={cluster.address}").finish()
     assert local[local.index("Best:") : local.index("Seed:")] in there
+
+
+def test_a_list_of_cases(designs, command, tmp_path):
+    (tmp_path / "cases.csv").write_text("instance\n" + "".join(f"{7 * n}\n" for n in range(1, 41)))
+    words = ("select", designs([1, 9, 3]), "cases=cases.csv", "checkpoint=runs", "workers=2")
+    words += ("command=./sim {size} {instance} {size}-{instance}",)
+    first = command(*words, "budget=12")
+    assert "after 12 runs" in first and "about the 40 cases given" in first and "seed}" not in first
+    printed = command(*words, "confidence=0.9", "generalize=true", "tolerance=1", "json=true")
+    found = json.loads(printed[printed.index("{") : printed.rindex("}") + 1])
+    assert (found["design"]["size"], found["cases"], found["generalize"]) == ("9", 40, True)
+    seen = (tmp_path / "seen").read_text().splitlines()
+    assert len(seen) == len(set(seen)) > 12
+
+
+@pytest.mark.parametrize(
+    ("text", "program", "message"),
+    [
+        ("instance\n", "./sim {size} {instance}", "a case in each row"),
+        ("a.cnf\nb.cnf\n", "./sim {size} {seed}", "first line must be its header"),
+        ("size\n1\n", "./sim {size}", "both have a column 'size'"),
+        ("instance\n1\n", "./sim {instance}", "would run the same command"),
+        ("instance\n1\n", "sh -c './sim {instance}' sh {size}", "shell's script"),
+    ],
+)
+def test_bad_cases(designs, command, tmp_path, text, program, message):
+    (tmp_path / "cases.csv").write_text(text)
+    words = ("select", designs([1, 9]), "cases=cases.csv", f"command={program}")
+    assert message in command(*words, status=2)
