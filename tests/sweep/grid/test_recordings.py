@@ -79,10 +79,12 @@ def test_a_sweep_resumes_until_the_table_changes(swept, here, command):
     assert [row["eoc"] for row in rows] == pytest.approx(expected) and rows[0]["table"] == "t.csv"
     swept(**grid)
     assert here.computed == 0
-    command("compare", "out", "budget=20", "decide=true", "cap=100", "baseline=thrifty")
+    command(
+        *(decide := ("compare", "out", "budget=20", "decide=true", "baseline=thrifty")), "cap=100"
+    )
     assert here.computed > 0
     WIDE.replace(1.0, 2.0).to_csv("t.csv", index=False)
-    assert "a table, a plug-in" in command("compare", "out", "budget=20", "decide=true", status=2)
+    assert "a table, a plug-in" in command(*decide, status=2)
     swept(**grid)
     assert here.computed >= 80
 
