@@ -25,7 +25,7 @@ def stopping(matrices: list[Matrix], runs: int) -> None:
     rows, ratios = [], []
     for each in matrices:
         ours = each.curve(runs, "thrifty", {"thrifty": [0.05]})
-        theirs = each.curve(4 * runs, "successive_rejects", each.budgets(60, 1.0))
+        theirs = each.curve(2 * runs, "successive_rejects", each.budgets(50, 0.4))
         hindsight = samples_for(theirs.samples, theirs.wrong, 0.05)
         ratios.append(ours.samples[0] / hindsight)
         shares = (f"{x / each.cells:.1%}" for x in (ours.samples[0], hindsight))
@@ -40,7 +40,9 @@ def budgets(matrices: list[Matrix], runs: int) -> None:
     for each in matrices:
         base = each.curve(10 * runs, "successive_rejects", {"budget": SHARES})
         ours = {
-            name: each.curve(runs, name, {"budget": SHARES}, **keys)
+            name: each.curve(
+                runs if name == "thrifty" else runs // 4, name, {"budget": SHARES}, **keys
+            )
             for name, keys in _RIVALS.items()
         }
         for at, share in enumerate(SHARES):
@@ -53,7 +55,7 @@ def budgets(matrices: list[Matrix], runs: int) -> None:
                 cells.append(
                     f"{ratio:.2f} ± {error:.2f}" if counts else f"({curve.wrong[at]:.2%} wrong)"
                 )
-                # With no error seen, count one.
+                # Where no error is seen, about one is counted.
                 ratios[name] += [max(ratio, 1 / (base.wrong[at] * runs))] if counts else []
             rows.append((each.name, share, f"{base.loss[at]:.3g}", f"{base.wrong[at]:.2%}", *cells))
     header = ("matrix", "budget", "successive rejects' loss", "wrong", *_RIVALS)

@@ -8,7 +8,7 @@ parts:
     stopping:
       budget: {to: 100%, points: 24, scale: log}
   - allocation: [equal, ocba_ll, t_race]
-    n0: 3
+    n0: 5  # as irace has it
     stopping:
       budget: {to: 100%, points: 24, scale: log}
       t_race: [0.2, 0.05, 0.01, 0.001]

@@ -57,9 +57,22 @@ def _noticed_by(state: State, i: int, leader: int) -> float:
 
 
 @inline
+def _looked_at(state: State, i: int, leader: int) -> float:
+    """As `_noticed_by`; but a rival may be the best by a minority of the cases.
+
+    So each gets a share of the mean number of samples, until it would notice an event on 15%.
+    """
+    level = _noticed_by(state, i, leader)
+    if i == leader:
+        return level
+    fair = 26.0 * seen(state, i) * state.k / state.memory[TOTAL]
+    return min(level, max(fair, 3.0 * _noticing(state, seen(state, i))))
+
+
+@inline
 def _risk(state: State, chain: Chain, i: int, leader: int) -> float:
     """The least α* at which system i needs no more samples."""
-    level = _noticed_by(state, i, leader)
+    level = _looked_at(state, i, leader)
     if i != leader:
         looks = log(float(min(seen(state, i), seen(state, leader)))) + 200.0 / seen(state, leader)
         level = min(level, chain.evidence[i] - looks - state.memory[CROWD] + 5.1)
@@ -91,10 +104,10 @@ def _fit(state: State, outputs: int, delta_star: float) -> None:
         if slack and i != leader:
             plain = _z(fit, chain, i, leader, 0.0) ** 2
             crowd += exp(-0.25 * plain) - exp(-0.25 * chain.evidence[i])
-    memory[CROWD] = 1.5 * log(crowd)
+    memory[TOTAL], memory[CROWD] = outputs, 1.5 * log(crowd)
     for i in range(state.k):
         risk = max(risk, _risk(state, chain, i, leader))
-    memory[TOTAL], memory[LEADER], memory[MEASURE] = outputs, leader, risk
+    memory[LEADER], memory[MEASURE] = leader, risk
 
 
 @inline
@@ -159,6 +172,7 @@ def _score(
         evidence = _CERTAIN if i == leader else chain.evidence[i]
         if guarded:
             evidence = min(evidence, _noticed_by(state, i, leader))
+            evidence = min(evidence, _looked_at(state, i, leader) + 1.5)
         scores[i] = -0.5 * evidence - exploring * log(float(seen(state, i)))
         fit.weight[i] = 1.0 + 0.5 * min(evidence, 1e3)
         top = top if i == leader else max(top, scores[i])
@@ -168,9 +182,9 @@ def _score(
         variance = chain.gap_var[i] + chain.gap_var[leader]
         if i != leader and variance:
             own = chain.gap_var[leader] or chain.reference_part[i]
-            ahead = seen(state, i) * unseen_share(state, seen(state, i)) / n
+            m = min(seen(state, i), n)
+            ahead = m * unseen_share(state, m) / (n * max(unseen_share(state, n), 1e-9))
             claim += exp(scores[i] - top) * own / variance * ahead
-    claim /= max(unseen_share(state, n), 1e-9)
     scores[leader], fit.weight[leader] = max(scores[leader], top + log(claim)), 1.5
 
 
@@ -218,7 +232,7 @@ def thrifty_allocation(state: State, enough: float, delta_star: NonNegative = 0.
     _assess(state, delta_star, 0.0)
     fit, chain, leader = fit_of(state), chain_of(state), int(state.memory[LEADER])
     budgeted = state.budget < math.inf
-    exploring = 0.3 + 2.5 * (1.0 - state.spent / state.budget) if budgeted else 0.5
+    exploring = 0.3 + 2.5 * (1.0 - state.spent / state.budget) if budgeted else 0.3
     _score(state, fit, chain, leader, exploring, not budgeted)
     scores, settled = state.scores, bool(enough) and not cases_left(state, leader)
     for i in range(state.k):

@@ -1,7 +1,7 @@
 """Keeping the systems' means and variances up to date."""
 
 from rands_core.engine.requests import ask
-from rands_core.engine.state import State
+from rands_core.engine.state import ENDLESS, State
 from rands_core.jit.calls import seldom
 from rands_core.jit.compile import inline, kernel
 from rands_core.numerics.streams import address
@@ -108,7 +108,7 @@ def doubt_flat_systems(state: State) -> None:
 
     With rare events that is luck, and a variance of zero would starve the system. It is treated
     as if one output had been off by the largest standard deviation seen. If no system varies,
-    the simulator is taken to be deterministic.
+    the simulator is taken to be deterministic; but the next of a list of cases may differ.
     """
     seldom()
     if state.pairs.untracked and state.stage > 1:
@@ -122,6 +122,8 @@ def doubt_flat_systems(state: State) -> None:
             largest = max(largest, met if is_exact(state, i) else state.var[i])
         else:
             flat += 1
+    if not largest and state.cases < ENDLESS:
+        largest = (state.mean.max() - state.mean.min()) ** 2 or 1.0
     state.moments.any_flat, state.moments.largest_var = flat > 0, largest
     if flat:
         for i in range(state.k):

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from rands_core.basics.value_kinds import Recording
 from rands_core.registry.combination import KINDS, Rules
 from rands_core.registry.declaration import Settings
 from rands_core.registry.user_files import Source
@@ -39,7 +40,8 @@ class Cell:
         first, *others = (json.loads(curve.identity)["settings"] for curve in self.curves)
         shared = [key for key in first if all(other.get(key) == first[key] for other in others)]
         shared.sort(key=lambda key: KINDS.index(key) if key in KINDS else len(KINDS))
-        return " ".join(f"{key}={first[key]}" for key in shared)
+        tables = {k: v for k, v in self.curves[0].settings.items() if isinstance(v, Recording)}
+        return " ".join(f"{key}={(first | tables)[key]}" for key in shared)
 
 
 def make_curve(rules: Rules, settings: Settings, seed: int, thresholds: Iterable[float]) -> Curve:

@@ -12,6 +12,7 @@ from rands_core.basics.value_kinds import Number
 from rands_core.errors import InputError, OutputError
 from rands_core.selection.course.batch_queue import BatchQueue
 from rands_core.selection.course.keywords import parse_options
+from rands_core.selection.course.plain_keywords import displaced
 from rands_core.selection.course.run_queue import RunQueue
 from rands_core.selection.course.stages import Stages
 from rands_core.selection.files import saved_file
@@ -171,8 +172,15 @@ class Selection:
         self._stages.catch_up()
         return assess(self._stages, self._stages.reason if self.done else None)
 
-    def extend(self, *, threshold: float | None = None, max_samples: int | None = None) -> None:
-        """Go on towards a tighter threshold or a larger budget, with all outputs so far."""
+    def extend(
+        self,
+        *,
+        threshold: float | None = None,
+        max_samples: int | None = None,
+        confidence: float | None = None,
+        budget: float | None = None,
+    ) -> None:
+        """Go on towards a tighter target or a larger budget, with all outputs so far."""
         allocation = self._options.rules.allocation
         if allocation.stops_itself or allocation.needs_budget:
             raise InputError(
@@ -180,9 +188,9 @@ class Selection:
                 "select_best again with the new one and a checkpoint, whose runs it will reuse."
             )
         changes = {"threshold": threshold, "max_samples": max_samples}
-        keywords = self._keywords | {key: new for key, new in changes.items() if new is not None}
-        if max_samples is not None and "budget" not in self._options.rules.parameters:
-            keywords.pop("budget", None)  # which was a cap
+        changes |= {"confidence": confidence, "budget": budget}
+        changes = {key: new for key, new in changes.items() if new is not None}
+        keywords = displaced(self._keywords, changes, self._options.rules) | changes
         vars(self).update(vars(_restore(self._saved()._replace(keywords=keywords))))
 
     def save(self, path: str | os.PathLike[str]) -> None:

@@ -63,9 +63,11 @@ def main(words: list[str]) -> bool:
     return result.reason != "max_samples"
 
 
-def _read_rows(path: Path, encoding: str | None, sheet: str | None) -> tuple[Table, list[Design]]:
+def _read_rows(
+    path: Path, encoding: str | None, header: bool | int, sheet: str | None
+) -> tuple[Table, list[Design]]:
     """Cells stay as they were typed."""
-    table = read_table(path, encoding, True, sheet)
+    table = read_table(path, encoding, header, sheet)
     if len(set(table.names)) < len(table.names):
         raise InputError(f"Two columns of {path} have one name. Rename one.")
     cells = zip(*map(table.texts, range(len(table.names))), strict=True)
@@ -79,7 +81,8 @@ def _read_cases(given: dict[str, Any]) -> list[Design]:
     if "cases" not in given:
         return []
     path = Path(given["cases"]).expanduser()
-    if not (rows := _read_rows(path, given.get("encoding"), None)[1]):
+    # The header is not sought: a case with a comma in it would pass for one.
+    if not (rows := _read_rows(path, given.get("encoding"), 1, None)[1]):
         raise InputError(f"{path} needs a header, such as 'instance', and a case in each row.")
     return rows
 
@@ -87,7 +90,7 @@ def _read_cases(given: dict[str, Any]) -> list[Design]:
 def _read_designs(given: dict[str, Any]) -> dict[str, Design]:
     """By name."""
     path = Path(given["file"]).expanduser()
-    table, rows = _read_rows(path, given.get("encoding"), given.get("sheet"))
+    table, rows = _read_rows(path, given.get("encoding"), True, given.get("sheet"))
     usual = (name for name in table.names if name.lower() in ("name", "design"))
     if (column := given.get("name") or next(usual, None)) and column not in table.names:
         raise unknown("column", column, table.names)

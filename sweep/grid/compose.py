@@ -57,7 +57,7 @@ class Job:
         ]
         catalog = Catalog(tuple(map(read_source, plugins)))
         parts = flatten(grid, catalog, keys, notices)
-        typed = any(key.partition(".")[0] == "table" for key in keys)
+        typed = {"table", "table.file"}.intersection(keys)
         locate_tables(parts, catalog, Path() if typed else self.grid.folder)
         for key in {f"cluster.{key}" for key in self.tree["cluster"]} - set(CLUSTER_KEYS):
             raise unknown("key", key, CLUSTER_KEYS)

@@ -235,7 +235,9 @@ def _curves(rules: Rules, entry: Any, axes: Axes, seed: int) -> Iterator[Curve]:
         if "delta_star" not in rules.parameters:
             given["delta_star"] = given["pbs_delta"]
         settings = rules.complete(given)
-        basis = tuple(map(settings.get, ("k", "n0", "delta", "costs", "max_samples", "table")))
+        basis = tuple(
+            map(settings.get, ("k", "n0", "delta", "costs", "max_samples", "table", "replace"))
+        )
         if (basis := basis if rules.has_budget else ()) not in known:
             known[basis] = thresholds(rules, settings, entry)
         yield make_curve(rules, settings, seed, known[basis])

@@ -63,8 +63,9 @@ class Recordings:
         try:
             systems, reading, doubt = load(options, request)
         except InputError as error:
-            where = " In a grid, options go beside the file: table: {file: FILE, OPTION: VALUE}."
-            raise InputError(f"{error}{where * ('=' in str(error))}") from None
+            where = " In a grid, options go beside the file: 'grid.table={file: FILE, OPTION: X}'."
+            cause = str(error).replace(", or leave the cell empty", "")
+            raise InputError(f"{cause}{where * ('=' in cause)}") from None
         outputs = _matrix(systems, name)
         size = f"{len(outputs):,} systems on {outputs.shape[1]:,} cases"
         self._notices += filter(
@@ -116,12 +117,17 @@ def _matrix(systems: list[System], name: str) -> np.ndarray:
     cases = np.unique(np.concatenate(numbers))
     if short := [each for each in systems if each.n != len(cases)]:
         some = ", ".join(f"'{each.name}' has {each.n:,}" for each in short[:3])
+        gaps = np.flatnonzero(~np.isin(cases, np.asarray(short[0].replications)))
         raise InputError(
             one_line(
-                f"{name} has {len(cases):,} cases, but {some}{' and so on' * (len(short) > 3)}. "
+                f"{name} has {len(cases):,} cases, but {some}{' and so on' * (len(short) > 3)}"
+                f"{''.join(f'; the first gap is in case number {at + 1:,}' for at in gaps[:1])}. "
                 "Every system needs one output on every case. Fill the gaps, as with a penalty "
                 "for a failed run, or remove those cases or systems."
             )
         )
     pairs = zip(systems, numbers, strict=True)
-    return np.array([np.asarray(each.outputs)[np.argsort(own)] for each, own in pairs])
+    outputs = np.array([np.asarray(each.outputs)[np.argsort(own)] for each, own in pairs])
+    if np.abs(outputs).max() >= 1e100:
+        raise InputError(f"{name} has outputs of 1e100 or more. Give them in a larger unit.")
+    return outputs

@@ -55,6 +55,8 @@ def as_text(value: Any, key: str) -> Any:
                 raise InputError(f"{key}: the key '{name}' is given twice. Keep one.")
             found[name] = as_text(each, name)
         return found
+    if hasattr(value, "columns"):
+        raise InputError(f"{key} takes no data frame. Write it to a file, and give the path.")
     if getattr(value, "ndim", 0):  # an array or a series
         value = value.tolist()
     if (items := value_kinds.as_list(value)) is not None:

@@ -47,7 +47,7 @@ def assess(outputs, population=np.inf, delta_star=0.0):
         n[0] - 1,
         unseen[0] / n[0],
     )
-    centred, carried, rhos, weights = [top - top.mean()], np.zeros((k, k)), [0.3], [2]
+    centred, carried, rhos, weights = [top - top.mean()], np.zeros((k, k)), [0.9], [1]
     for j, y in enumerate(ys[1:], 1):
         if np.ptp(y) and np.ptp(top[: n[j]]):
             rhos, weights = [*rhos, np.corrcoef(y, top[: n[j]])[0, 1]], [*weights, n[j] - 1]
@@ -59,12 +59,13 @@ def assess(outputs, population=np.inf, delta_star=0.0):
         carried[j, 0], carried[j, 1:j] = slopes[0], slopes[-1] / max(j - 1, 1)
         centred.append(y - mean[j])
     usual, gap = usual_variance(centred, squares, dof), mean[0] - mean
-    excess = squares / np.maximum(dof, 1) / (4 * (usual + 0.12 * unit**2 / 40))
-    borrowed = np.clip(40 / np.maximum(excess, 1), 4, None)
+    excess = squares / np.maximum(dof, 1) / (4 * (usual + 0.12 * unit**2 / 50))
+    borrowed = np.clip(50 / np.maximum(excess, 1), 4, None)
     var = (squares + borrowed * usual + 0.12 * unit**2 + 0.6 * n * gap**2 * unseen) / (
         dof + borrowed
     )
-    jumpiness = (top.var() / ((top.mean() - top.min()) * (top.max() - top.mean()))) ** 4
+    below, above = top.mean() - top.min(), top.max() - top.mean()
+    jumpiness = max(top.var() / (below * above), above / np.ptp(top)) ** 4
     floor = unit * (0.5 * min(delta_star, unit) + 0.35 * jumpiness * np.maximum(gap, 0) * unseen)
     spread = np.linalg.inv(np.eye(k) - carried)
     covariance = spread @ np.diag(np.maximum(var * (1 + 0.8 / n), floor) * leverage) @ spread.T
@@ -82,7 +83,9 @@ def assess(outputs, population=np.inf, delta_star=0.0):
     risks = (
         crowd**0.75 * np.sqrt(np.minimum(n[rivals], n[b])) * np.exp(100 / n[b] - 2.55 - z * z / 2)
     )
-    risk = min(max(risks.max(), missed(n[b]), missed((k - 1) * n[rivals].min())), 1)
+    fewest = n[rivals].min()
+    unfair = min(np.exp(-13 * fewest / n.mean()), missed(fewest) ** 3)
+    risk = min(max(risks.max(), missed(n[b]), missed((k - 1) * fewest), unfair), 1)
     back = np.argsort(order)
     errors = np.sqrt(np.diag(covariance))
     return SimpleNamespace(

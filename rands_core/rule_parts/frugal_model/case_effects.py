@@ -16,7 +16,7 @@ from rands_core.jit.compile import inline
 from rands_core.jit.lanes import WIDTH
 from rands_core.rule_parts.frugal_model.fit import Fit, fit_size, row_of, row_start
 
-_FIRST_GUESS, _GUESS_WEIGHT = 0.3, 2.0  # of the correlation
+_FIRST_GUESS, _GUESS_WEIGHT = 0.9, 1.0  # of the correlation
 _SUM_VAR, _SLOPE_VAR = 0.03, 0.05  # a priori: of the two slopes' sum, and of that on the reference
 _ROUNDING = 1e-12
 _ROWS = len(Fit._fields)

@@ -8,9 +8,9 @@ from rands_core.jit.compile import inline
 from rands_core.numerics.elementary import exp, log
 from rands_core.rule_parts.frugal_model.case_effects import Chain, is_paired
 from rands_core.rule_parts.frugal_model.fit import Fit
-from rands_core.rule_parts.frugal_model.shape import two_valuedness
+from rands_core.rule_parts.frugal_model.shape import jumpiness
 
-_BORROWED, _LEAST_BORROWED = 40.0, 4.0  # degrees of freedom
+_BORROWED, _LEAST_BORROWED = 50.0, 4.0  # degrees of freedom
 _UNLIKE = 4.0  # a variance this many times the usual one borrows less
 _RARE = 0.12  # of an output that is a whole range away from the others
 _OF_GAP, _OF_JUMPS = 0.6, 0.35
@@ -30,7 +30,8 @@ def _usual_variance(state: State, fit: Fit, chain: Chain) -> float:
             weights += dof * dof
     if weights:
         return exp(logs / weights)
-    return max(squares - total * total / state.k, 0.0) / state.k  # that of the means
+    between = max(squares - total * total / state.k, 0.0) / state.k
+    return between + 1.0 / seen(state, int(chain.order[0])) ** 2  # one case shows no variance
 
 
 @inline
@@ -52,7 +53,7 @@ def _reference_variance(state: State, chain: Chain, unit: float) -> float:
 
 @inline
 def _moderate(
-    state: State, fit: Fit, i: int, usual: float, jumpiness: float, delta_star: float
+    state: State, fit: Fit, i: int, usual: float, jumpy: float, delta_star: float
 ) -> None:
     """The variance that system i would have if it were in truth the best.
 
@@ -64,9 +65,7 @@ def _moderate(
     borrowed = max(_BORROWED / max(excess, 1.0), _LEAST_BORROWED)
     doubt = _RARE + _OF_GAP * n * fit.mean[i] * fit.mean[i] * unseen_share(state, n)
     var = (fit.squares[i] + borrowed * usual + doubt) / (dof + borrowed)
-    jumps = 0.5 * delta_star - _OF_JUMPS * jumpiness * min(fit.mean[i], 0.0) * unseen_share(
-        state, n
-    )
+    jumps = 0.5 * delta_star - _OF_JUMPS * jumpy * min(fit.mean[i], 0.0) * unseen_share(state, n)
     fit.var[i], fit.dof[i] = max(var * (1.0 + _EXTRA / n), jumps), dof + borrowed
 
 
@@ -76,9 +75,9 @@ def find_errors(state: State, fit: Fit, chain: Chain, unit: float, delta_star: f
     reference = int(chain.order[0])
     usual = _usual_variance(state, fit, chain)
     usual = min(max(usual, _reference_variance(state, chain, unit)), _UNLIKE * usual)
-    jumpiness = two_valuedness(state, reference) ** 4
+    jumpy = jumpiness(state, reference)
     for i in range(state.k):
-        _moderate(state, fit, i, usual, jumpiness, delta_star)
+        _moderate(state, fit, i, usual, jumpy, delta_star)
     base = fit.error_var[reference] = fit.var[reference] * fit.leverage[reference]
     chain.gap_var[reference] = chain.reference_part[reference] = 0.0
     # Of the sum of the errors so far: its variance, and its slope on the reference's error.

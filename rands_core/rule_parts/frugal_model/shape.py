@@ -41,11 +41,18 @@ def _extremes(state: State, i: int) -> tuple[float, float]:
 
 
 @inline
-def two_valuedness(state: State, i: int) -> float:
-    """The variance over Bhatia and Davis's bound: 1 for 0s and 1s, about 0.2 for normal outputs."""
+def jumpiness(state: State, i: int) -> float:
+    """Near 1 if a system's mean comes from jumps up, and under 0.1 for normal outputs.
+
+    Two values have the largest variance that their range and mean allow (Bhatia and Davis 2000).
+    With a long upper tail, nearly all the range lies above the mean.
+    """
     low, high = _extremes(state, i)
-    bound = (state.mean[i] - low) * (high - state.mean[i]) * seen(state, i)
-    return min(state.moments.squares[i] / bound, 1.0) if bound > 0.0 else 1.0
+    below, above = state.mean[i] - low, high - state.mean[i]
+    if not below * above > 0.0:
+        return 1.0
+    two_valued = state.moments.squares[i] / seen(state, i) / (below * above)
+    return min(max(two_valued, above / (high - low)), 1.0) ** 4
 
 
 @inline

@@ -8,7 +8,7 @@ from rands_core.basics.value_kinds import NON_NEGATIVE, POSITIVE, Flag, Number
 from rands_core.errors import InputError
 from rands_core.registry.cases import CASES, Cases
 from rands_core.registry.catalog import Catalog
-from rands_core.registry.combination import COMMON, MAX_K
+from rands_core.registry.combination import COMMON, MAX_K, Rules
 from rands_core.registry.declaration import Rule, plain
 from rands_core.selection.terms.designs import Designs
 from rands_core.selection.terms.signatures import EOC_BONF, OCBA_LL, RuleLike
@@ -79,6 +79,20 @@ def translate(
         needed = max(int(POSITIVE.parse("budget", needed or 1)), given["k"] * count)
         given["max_samples"] = min(max(needed, COMMON["max_samples"].default), 10**9)
     return given, kept, {CASES: Cases(count, are_all=not generalize)}
+
+
+def displaced(keywords: Keywords, changes: Keywords, rules: Rules) -> Keywords:
+    """A selection's keywords, without what these changes take the place of."""
+    if not (keywords.get("designs") and keywords["designs"].cases):
+        return keywords
+    wishes, gone = changes.keys() - rules.parameters.keys(), set[str]()
+    if "confidence" in wishes:
+        gone |= {"threshold", *["stopping"] * rules.has_budget}
+    if "budget" in wishes:
+        gone |= {"max_samples", *["threshold"] * rules.has_budget}
+    if "max_samples" in changes and "budget" not in rules.parameters:
+        gone |= {"budget"}  # which was a cap
+    return keywords | dict.fromkeys(gone)
 
 
 def _check_cases(given: Keywords, count: int, generalize: bool) -> None:

@@ -11,6 +11,7 @@ _MOST_OUTPUTS = 1_000_000  # outputs: more would take longer than the selection,
 _SURE = 3.3  # standard errors of skewness: normal outputs pass it once in a thousand times
 _COCHRAN = 25  # a mean is near normal after this many outputs times their squared skewness
 _RARE, _ENOUGH_EVENTS = 0.15, 5
+_FOR_A_TAIL, _ONE_OUTPUT = 40, 0.4  # outputs of a design; the share of its variance in one of them
 _BATCH = "Let one output be the mean of a batch of runs, or start with more runs of each (n0)."
 
 
@@ -48,7 +49,7 @@ def _short_of_target(stages: Stages, reason: str | None) -> str | None:
 
 
 def _about_cases(stages: Stages) -> str | None:
-    """Exact means need no warning, and thrifty allows for skewed and rare outputs itself."""
+    """Exact means need no warning, and thrifty allows for all but the longest tails."""
     state = stages.stepper.state
     if (state.count == state.moments.population).all():
         return None
@@ -58,7 +59,30 @@ def _about_cases(stages: Stages) -> str | None:
     is_thrifty = any(
         r.name == "thrifty" and not r.source for r in (rules.allocation, rules.stopping)
     )
-    return None if is_thrifty or state.count.max() == 1 else _about_outputs(stages)
+    if not is_thrifty:
+        return _about_outputs(stages) if state.count.max() > 1 else None
+    step = -(-stages.k // _LOOKED_AT)
+    if not stages.history.whole or len(stages.history) > step * _MOST_OUTPUTS:
+        return None
+    return _long_tail([np.array(each) for each in stages.history.samples(stages.k, step)])
+
+
+def _long_tail(samples: list[np.ndarray]) -> str | None:
+    """Whether the outputs' variance rests on their very largest, in most well-run designs.
+
+    Time-outs and 0/1 outputs repeat their extreme value, and so have an end.
+    """
+    shares = []
+    for outputs in (each for each in samples if len(each) >= _FOR_A_TAIL and np.ptp(each)):
+        squares = _standardised(outputs) ** 2
+        is_lone = sum((each == outputs[squares.argmax()]).sum() for each in samples) == 1
+        shares.append(is_lone * squares.max() / squares.sum())
+    if not (shares and np.median(shares) > _ONE_OUTPUT):
+        return None
+    return (
+        "The outputs have a long tail, so a single case that was not run could reverse the answer. "
+        "Cap them, take their logarithm, or give a budget that runs every case."
+    )
 
 
 def _about_outputs(stages: Stages) -> str | None:

@@ -100,6 +100,10 @@ class Simulator:
         seeded = _global_states() if thorough else []
         with self._with_own_modules(), np.errstate(**self._errors):
             output = self._simulate(design, rng)
+            if isinstance(output, types.CoroutineType):
+                import asyncio
+
+                output = asyncio.run(output)
         fresh = sorted(self._not_here & sys.modules.keys() - self.whole)
         found = {
             CHANGES_DESIGN: Content(design, running=True).digest != before,

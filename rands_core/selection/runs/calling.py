@@ -1,6 +1,6 @@
 """The forms that a user's function can have, each made a function of (design, rng).
 
-The wrappers are closures, which travel by value to a process that lacks this package.
+The wrapper is a closure, which travels by value to a process that lacks this package.
 """
 
 import functools
@@ -45,22 +45,3 @@ def on_cases(evaluate: Function) -> Function:
         return evaluate(*pair, rng=rng) if wants_rng else evaluate(*pair)
 
     return simulate
-
-
-def blocking(awaited: Function) -> Function:
-    """For a user's own executor, whose threads or processes have no event loop."""
-
-    def simulate(design: Any, rng: Any) -> Any:
-        import asyncio
-
-        return asyncio.run(awaited(design, rng))
-
-    return simulate
-
-
-def refuse_unawaited(output: Any) -> None:
-    if inspect.iscoroutine(output):
-        output.close()
-        raise InputError(
-            "The function returned a coroutine. Declare it with `async def`, and await that there."
-        )

@@ -7,12 +7,13 @@ selections, since a client or a semaphore belongs to the first loop that uses it
 import asyncio
 import contextlib
 import functools
+import inspect
 import os
 import threading
 from concurrent.futures import Future
 from typing import Any
 
-from rands_core.errors import InputError
+from rands_core.errors import InputError, RuleError
 
 _NAME = "rands event loop"
 _lock = threading.Lock()
@@ -32,21 +33,44 @@ def _loop_of(process: int) -> asyncio.AbstractEventLoop:
     return loop
 
 
+def _loop() -> asyncio.AbstractEventLoop:
+    if threading.current_thread().name == _NAME:  # it would wait for itself
+        raise InputError(
+            "An async run cannot wait for a selection of other async runs. Start that with "
+            "`await asyncio.to_thread(select_best, ...)`."
+        )
+    with _lock:
+        return _loop_of(os.getpid())
+
+
+async def _outcome(coroutine: Any) -> Any:
+    try:
+        return await coroutine
+    except asyncio.CancelledError:
+        if (task := asyncio.current_task()) and task.cancelling():
+            raise
+        raise RuleError("Something that the run awaited was cancelled.") from None
+
+
+def awaited(output: Any) -> Any:
+    """A plain function may hand on a coroutine, as a lambda or a decorator does."""
+    if not inspect.iscoroutine(output):
+        return output
+    future = asyncio.run_coroutine_threadsafe(_outcome(output), _loop())
+    try:
+        return future.result()
+    finally:
+        future.cancel()  # after Ctrl-C
+
+
 class EventLoop:
     def __init__(self) -> None:
-        if threading.current_thread().name == _NAME:  # it would wait for itself
-            raise InputError(
-                "An async run cannot wait for a selection of other async runs. Start that with "
-                "`await asyncio.to_thread(select_best, ...)`."
-            )
-        with _lock:
-            self._loop = _loop_of(os.getpid())
+        self._loop = _loop()
 
-    def submit(self, function: Any, *arguments: Any) -> Future[Any]:
-        """Cancelling the future cancels the task, even once it has begun."""
+    def submit(self, portable: Any, design: Any, rng: Any, _: Any) -> Future[Any]:
+        """As `Portable` is called. Cancelling the future cancels the task, even in mid-run."""
 
         async def run() -> Any:
-            coroutine, cautions = function(*arguments)
-            return await coroutine, cautions
+            return await _outcome(portable.simulate(design.value, rng)), []
 
         return asyncio.run_coroutine_threadsafe(run(), self._loop)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from rands_core.errors import InputError, RuleError
 from rands_core.selection.runs.arrival import Unloadable, UnloadableDesign
+from rands_core.selection.runs.event_loop import awaited
 from rands_core.selection.runs.portable import ALTERNATIVE, Portable, PortableDesign
 from rands_core.selection.runs.process_pool import ProcessPool
 from rands_core.selection.terms.records import Call, Key
@@ -40,7 +41,7 @@ class InProcess:
         assert self._next
         (key, call), self._next = self._next, None
         try:
-            return [Ended(key, self._simulate(*call))]
+            return [Ended(key, awaited(self._simulate(*call)))]
         except Exception as error:
             return [Ended(key, error=error)]
 

@@ -15,6 +15,7 @@ import numpy as np
 from rands_core.basics import own_files
 from rands_core.errors import InputError
 from rands_core.selection.runs import arrival
+from rands_core.selection.runs.event_loop import awaited
 from rands_core.selection.runs.packing import Packed, pack
 from rands_core.selection.terms import content
 
@@ -49,7 +50,7 @@ class Portable:
     def __call__(self, design: "PortableDesign", rng: Any, _: Any) -> tuple[Any, list[str]]:
         """In a thread. In another process, an `arrival.Simulator` takes its place."""
         with np.errstate(**self._errors):
-            return self.simulate(design.value, rng), []
+            return awaited(self.simulate(design.value, rng)), []
 
     def take_cautions(self) -> list[str]:
         """Those that are new. An executor may pack in a thread of its own."""

@@ -12,7 +12,7 @@ from rands_core.selection.course.run_queue import RunQueue
 from rands_core.selection.files.checkpoint import Checkpoint
 from rands_core.selection.results.assessment import assess
 from rands_core.selection.results.result import Result
-from rands_core.selection.runs.calling import blocking, is_async, on_cases, refuse_unawaited
+from rands_core.selection.runs.calling import is_async, on_cases
 from rands_core.selection.runs.event_loop import EventLoop
 from rands_core.selection.runs.launchers import Ended, InParallel, InProcess
 from rands_core.selection.runs.portable import Portable
@@ -65,10 +65,8 @@ class Runner:
         workers, seed = options.keywords["workers"], options.keywords["seed"]
         designs, executor, awaited = options.designs, how.executor, is_async(simulate)
         simulate = on_cases(simulate) if designs.cases else simulate
-        if awaited:
-            simulate, executor = (
-                (simulate, EventLoop()) if executor is None else (blocking(simulate), executor)
-            )
+        if awaited and executor is None:
+            executor = EventLoop()
         self._launcher: InProcess | InParallel = InProcess(simulate)
         if workers > 1 or executor is not None or how.timeout:
             kinds = (
@@ -126,7 +124,6 @@ class Runner:
         for caution in cautions:
             queue.stages.caution(caution)
         if error is None:
-            refuse_unawaited(outcome)
             try:
                 outcome = queue.check(key, outcome)
             except OutputError as refusal:

@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import itertools
+import numbers
 import os
 import re
 from collections.abc import Mapping, Sequence, Set, Sized
@@ -24,7 +25,7 @@ class Row(dict[str, Any]):
 
     def __getattr__(self, name: str) -> Any:
         if name not in self:
-            raise AttributeError(f"The row has no column '{name}'.")
+            raise AttributeError(f"The design has no column '{name}'.")
         return self[name]
 
 
@@ -53,19 +54,12 @@ class Designs:
         return f"case {index}" + f" ({_label(key)})" * (_label(key) != str(index))
 
     def with_cases(self, cases: Any) -> "Designs":
-        if is_count(cases):
-            if isinstance(cases, str | bytes | os.PathLike):
-                raise InputError(f"cases must be a list of cases, not {cases!r}. Read them first.")
-            cases = range(int(Number(0, MAX_CASES, whole=True).parse("cases", cases)))
-        elif not isinstance(cases, Sized):  # a generator, which may have no end
-            cases = list(itertools.islice(cases, MAX_CASES + 1))
-        if len(cases) > MAX_CASES:
-            raise InputError(f"There are over {MAX_CASES:,} cases. Give a random sample of them.")
-        values, keys = _items(cases, "cases")
-        if not values:
+        try:
+            values, keys = _listed(cases)
+        except (TypeError, AttributeError) as error:  # as of a lazy frame or a sparse matrix
             raise InputError(
-                "cases is empty. Give at least one; a generator can be read only once."
-            )
+                f"The cases cannot be counted ({error}). Give them as a list."
+            ) from None
         return dataclasses.replace(self, cases=values, case_keys=keys)
 
     @functools.cached_property
@@ -94,6 +88,20 @@ def is_count(designs: Any) -> bool:
 def parse_designs(designs: Any) -> Designs:
     values, keys = _items(designs, "designs")
     return Designs(values, values) if isinstance(values, range) else _named(values, keys)
+
+
+def _listed(cases: Any) -> tuple[Sequence[Any], list[Any]]:
+    if isinstance(cases, str | bytes | os.PathLike):
+        raise InputError(f"cases must be a list of cases, not {cases!r}. Read them first.")
+    if isinstance(cases, numbers.Number):
+        cases = range(int(Number(0, MAX_CASES, whole=True).parse("cases", cases)))
+    elif not isinstance(cases, Sized):  # a generator, which may have no end
+        cases = list(itertools.islice(cases, MAX_CASES + 1))
+    if len(cases) > MAX_CASES:
+        raise InputError(f"There are over {MAX_CASES:,} cases. Give a random sample of them.")
+    if not len(cases):
+        raise InputError("cases is empty. Give at least one; a generator can be read only once.")
+    return _items(cases, "cases")
 
 
 def _items(given: Any, what: str) -> tuple[Sequence[Any], list[Any]]:

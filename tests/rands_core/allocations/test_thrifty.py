@@ -70,6 +70,10 @@ HARD = {
     "rare failures": rare_failures(4, 10),
     "hidden time-outs": rarely([-5, -1, -8], -100, 30),
     "a hidden jackpot": rarely([5, 1, 3], 100, 50),
+    "a best by a third of the cases": with_means(
+        0.1 * normal(20, 600) + np.outer(np.arange(20) == 19, 4.5 * (np.arange(600) < 200)),
+        [*np.linspace(0, -0.5, 19), 0.5],
+    ),
     "solvers that are near copies": solvers(60, 400),
 }
 
@@ -102,6 +106,12 @@ def test_it_loses_less_than_successive_rejects():
     theirs = replay(outputs, 15_000, budget, allocation="successive_rejects")
     assert ours["mean_n"] == 1200
     assert ours["eoc"] + 3 * np.hypot(ours["eoc_se"], theirs["eoc_se"]) < theirs["eoc"]
+
+
+def test_one_further_sample_does_not_upset_a_design_that_wins_every_case():
+    rng = np.random.default_rng(1)
+    outputs = 3 * rng.normal(size=200) + 0.3 * rng.normal(size=(5, 200)) + np.c_[[0, 0, 0, 0, 2]]
+    assert (replay(outputs, 300, {"budget": [5, 6, 7]}, allocation="thrifty")["pics"] < 0.02).all()
 
 
 def test_the_printed_confidence_comes_true():

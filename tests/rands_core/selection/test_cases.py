@@ -3,6 +3,7 @@
 import itertools
 import pickle
 import threading
+import warnings
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -10,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import sparse
 from tables import pass_or_fail, simulation
 
 from rands_core import InputError, OutputError, Selection, select_best
@@ -149,6 +151,28 @@ def test_equal_outputs_are_no_evidence():
     assert {select_best(outputs.item, 4, cases=300, seed=seed).best for seed in range(10)} == {2}
 
 
+def test_nor_are_they_for_the_papers_rules():
+    outputs = np.ones((3, 300))
+    outputs[1:, :9] = 0
+    keywords = {"allocation": "ocba_ll", "stopping": "pgs_slep", "confidence": 0.999, "cases": 300}
+    with warnings.catch_warnings(action="ignore"):
+        assert {select_best(outputs.item, 3, seed=seed, **keywords).best for seed in range(8)} == {
+            0
+        }
+
+
+def test_a_tie_at_the_top_spends_nothing_on_a_clear_loser():
+    for seed in range(12):
+        result = select_best(lambda skill, case: skill > case, [240, 240, 90], cases=300, seed=seed)
+        assert result.counts[:2].tolist() == [300, 300] and result.counts[2] < 100
+
+
+def test_a_long_tail_draws_a_warning():
+    outputs = np.exp(2.5 * np.random.default_rng(2).normal(size=(8, 500)))
+    with pytest.warns(UserWarning, match="long tail"):
+        select_best(outputs.item, 8, cases=500, budget=1500, seed=0)
+
+
 def test_an_exact_tie_is_named_and_drawn_by_lot():
     outputs = np.array([[0.1, 0.2, 0.4] * 10, [0.4, 0.3, 0.0] * 10, [0.0] * 30])
     results = [select_best(outputs.item, 3, cases=30, seed=seed) for seed in range(12)]
@@ -195,11 +219,21 @@ def test_ask_and_tell_across_saves(tmp_path, designs):
         selection.tell(0, 1.0)
 
 
-def test_a_cap_can_be_lifted():
+def test_a_budget_can_be_raised_and_then_become_a_confidence():
+    selection, evaluate = Selection(6, cases=120, budget=20, seed=0), Counted()
+    selection.run(evaluate)
+    selection.extend(budget=40)
+    assert selection.run(evaluate).counts.sum() == 40
+    selection.extend(confidence=0.99)
+    assert selection.run(evaluate).confidence >= 0.99 and max(evaluate.met.values()) == 1
+
+
+@pytest.mark.parametrize("key", ["budget", "max_samples"])
+def test_a_cap_can_be_lifted(key):
     selection = Selection(6, cases=120, confidence=0.95, budget=30, seed=0)
     with pytest.warns(UserWarning, match="The budget ran out"):
         selection.run(evaluate := Counted())
-    selection.extend(max_samples=720)
+    selection.extend(**{key: 720})
     assert selection.run(evaluate).reason == "threshold" and max(evaluate.met.values()) == 1
 
 
@@ -241,6 +275,7 @@ def test_a_users_rule_keeps_a_parameter_with_one_of_the_new_names():
         ({"cases": itertools.repeat(0)}, "over 5,000,000 cases"),
         ({"cases": {1, 2}}, r"sorted\(cases\)"),
         ({"cases": "cases.csv"}, "Read them first"),
+        ({"cases": sparse.eye(3)}, "Give them as a list"),
         ({"cases": 2, "generalize": True}, "at least 3 cases"),
         ({"cases": None, "generalize": True}, "Give cases"),
         ({"budget": 5}, r"below the first stage, which takes 6 .* Raise the budget\.$"),

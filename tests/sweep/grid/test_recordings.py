@@ -51,6 +51,13 @@ def test_budgets_as_shares_of_the_cells():
     assert planned(stopping={"budget": {"to": "5%", "points": 3}})[0].thresholds == (4, 7, 10)
 
 
+def test_a_first_stage_is_cut_to_the_cases_unless_they_are_replaced():
+    WIDE[:3].to_csv("t.csv", index=False)
+    keys = {"table": {"file": "t.csv", "layout": "wide"}, "replace": [False, True]}
+    both = planned(**keys, allocation="equal", stopping={"budget": {"to": 100, "points": 2}})
+    assert [curve.thresholds for curve in both] == [(12, 100), (24, 100)]
+
+
 def test_a_path_is_relative_to_the_grid_or_to_where_it_was_typed():
     Path("grids").mkdir()
     Path("grids/g.yaml").write_text(json.dumps(GRID))
@@ -58,6 +65,9 @@ def test_a_path_is_relative_to_the_grid_or_to_where_it_was_typed():
     for typed, cases in (({}, 20), ({"grid.table": "t.csv"}, 50)):
         (each,) = expand(compose({"grid": "grids/g.yaml", **typed})).planned
         assert each.curve.settings["table"].outputs.shape == (4, cases)
+    Path("grids/h.yaml").write_text(json.dumps(GRID | {"table": {"file": "t.csv"}}))
+    (each,) = expand(compose({"grid": "grids/h.yaml", "grid.table.header": "true"})).planned
+    assert each.curve.settings["table"].outputs.shape == (4, 20)
     both = planned(table=["t.csv", "grids/t.csv"])
     assert len({str(curve.settings["table"]) for curve in both}) == 2
 
@@ -106,7 +116,9 @@ def test_the_table_travels_to_the_nodes(start, cluster, tmp_path):
     ("text", "keys", "message"),
     [
         ("a,b\n1,2\n3,4\n5,6\n7,\n", {}, "has 4 cases, but 'b' has 3"),
-        ("a,b\n1,2\n,4\n5,6\n7,8\n", {}, "has 4 cases, but 'a' has 3"),
+        ("a,b\n1,2\n,4\n5,6\n7,8\n", {}, "has 4 cases, but 'a' has 3; .* case number 2"),
+        ("a,b\n1,2\n3e120,4\n5,7\n", {"table": {"file": "t.csv", "layout": "wide"}}, "larger unit"),
+        (None, {"table": WIDE}, "Write it to a file"),
         ("a,b\n1,2\n", {}, "at least 3 replications"),
         ("a,b\n", {}, "no rows"),
         ("system,n,mean,sd\na,5,1,1\nb,5,2,1\n", {}, "is a summary"),

@@ -86,9 +86,25 @@ def test_an_error_reaches_the_caller_and_leaves_the_loop_running(error):
     assert select_best(Server(), 6, budget=6, **KEYWORDS).counts.sum() == 6
 
 
-def test_a_coroutine_from_a_plain_function_is_explained():
-    with pytest.raises(InputError, match="Declare it with `async def`"):
-        select_best(lambda design, case: Server()(design, case), 6, **KEYWORDS)
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_plain_function_may_hand_on_a_coroutine(workers):
+    async def evaluate(design, case):
+        return design + case
+
+    result = select_best(lambda *pair: evaluate(*pair), 3, cases=2, workers=workers)
+    assert result.means.tolist() == [0.5, 1.5, 2.5]
+
+
+def test_a_cancelled_subtask_is_a_failure_of_its_run():
+    async def evaluate(design, case):
+        if design == 0:
+            (task := asyncio.ensure_future(asyncio.sleep(9))).cancel()
+            await task
+        return design
+
+    with pytest.warns(UserWarning, match="dropped"):
+        result = select_best(evaluate, 3, cases=2, on_error="drop")
+    assert "was cancelled" in result.dropped[0]
 
 
 def test_a_selection_within_a_run_does_not_wait_for_itself():
