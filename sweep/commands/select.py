@@ -63,17 +63,15 @@ def main(words: list[str]) -> bool:
     return result.reason != "max_samples"
 
 
-def _read_rows(
-    path: Path, encoding: str | None, header: bool | int, sheet: str | None
-) -> tuple[Table, list[Design]]:
+def _read_rows(path: Path, encoding: str | None, sheet: str | None) -> tuple[Table, list[Design]]:
     """Cells stay as they were typed."""
-    table = read_table(path, encoding, header, sheet)
+    table = read_table(path, encoding, True, sheet)
     if len(set(table.names)) < len(table.names):
         raise InputError(f"Two columns of {path} have one name. Rename one.")
     cells = zip(*map(table.texts, range(len(table.names))), strict=True)
     rows = [dict(zip(table.names, row, strict=True)) for row in cells]
     for note in table.notes:
-        warn(note)
+        warn(f"Left out of {path}: {note}.")
     return table, rows
 
 
@@ -81,23 +79,31 @@ def _read_cases(given: dict[str, Any]) -> list[Design]:
     if "cases" not in given:
         return []
     path = Path(given["cases"]).expanduser()
-    # The header is not sought: a case with a comma in it would pass for one.
-    if not (rows := _read_rows(path, given.get("encoding"), 1, None)[1]):
+    table, rows = _read_rows(path, given.get("encoding"), None)
+    if table.notes and not any(f"{{{name}}}" in given["command"] for name in table.names):
+        read_table(path, given.get("encoding"), 1)  # a case with a comma has passed for the header
+    if not rows:
         raise InputError(f"{path} needs a header, such as 'instance', and a case in each row.")
+    if _is_total(next(iter(rows[-1].values()))):
+        raise InputError(f"{table.place(len(rows) - 1)} is a total, and no case. Delete the row.")
     return rows
+
+
+def _is_total(name: str) -> bool:
+    return is_aggregate(name) and "total" in name.lower()
 
 
 def _read_designs(given: dict[str, Any]) -> dict[str, Design]:
     """By name."""
     path = Path(given["file"]).expanduser()
-    table, rows = _read_rows(path, given.get("encoding"), True, given.get("sheet"))
+    table, rows = _read_rows(path, given.get("encoding"), given.get("sheet"))
     usual = (name for name in table.names if name.lower() in ("name", "design"))
     if (column := given.get("name") or next(usual, None)) and column not in table.names:
         raise unknown("column", column, table.names)
     found: dict[str, Design] = {}
     for at, row in enumerate(rows):
         name = row[column] if column else ", ".join(f"{key}={row[key]}" for key in row)
-        if not name or (is_aggregate(name) and "total" in name.lower()):
+        if not name or _is_total(name):
             raise InputError(f"{table.place(at)} names no design. Name it, or delete the row.")
         if name in found:
             fix = "Give name=COLUMN, for a column that names each row once."

@@ -63,6 +63,14 @@ def rare_failures(k, failures):
     return outputs
 
 
+def specialist(share):
+    """The last design is the worst on most cases, and the best by far on average."""
+    rng = np.random.default_rng(0)
+    outputs = rng.normal(size=1000) + 0.1 * rng.normal(size=(20, 1000))
+    outputs[-1] += (np.arange(1000) < share * 1000) * 1.5 / share - 0.5
+    return outputs - np.linspace(0, 0.5, 20)[:, None]
+
+
 HARD = {
     "a near tie": with_means(normal(2, 300), [0.002, 0]),
     "a near tie among hopeless ones": with_means(normal(12, 300), [0.003, 0] + [-1] * 10),
@@ -70,10 +78,7 @@ HARD = {
     "rare failures": rare_failures(4, 10),
     "hidden time-outs": rarely([-5, -1, -8], -100, 30),
     "a hidden jackpot": rarely([5, 1, 3], 100, 50),
-    "a best by a third of the cases": with_means(
-        0.1 * normal(20, 600) + np.outer(np.arange(20) == 19, 4.5 * (np.arange(600) < 200)),
-        [*np.linspace(0, -0.5, 19), 0.5],
-    ),
+    "a best by 30% of the cases": specialist(0.3),
     "solvers that are near copies": solvers(60, 400),
 }
 
@@ -83,6 +88,12 @@ def test_it_is_right_95_times_in_100(outputs):
     """Within 3 standard errors of 500 macro-replications."""
     found = replay(outputs, 500, {"thrifty": [0.05]}, allocation="thrifty")
     assert proportion_z(found["pics"][0], 0.05, 500) < 3 and not found["censored"].any()
+
+
+def test_a_longer_first_stage_finds_a_rarer_specialist():
+    """The guide's advice: 3 over the share of the cases. Within 3 standard errors."""
+    found = replay(specialist(0.1), 500, {"thrifty": [0.05]}, allocation="thrifty", n0=30)
+    assert proportion_z(found["pics"][0], 0.05, 500) < 3
 
 
 @pytest.mark.parametrize(

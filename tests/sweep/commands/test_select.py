@@ -147,7 +147,8 @@ def test_a_list_of_cases(designs, command, tmp_path):
     [
         ("instance\n", "./sim {size} {instance}", "a case in each row"),
         ("a.cnf\nb.cnf\n", "./sim {size} {seed}", "first line must be its header"),
-        ("x\nhi there\nsay a, b\nfoo\nbar\n", "./sim {size} {x}", "line 3"),
+        ("x\nhi there\nsay a, b\nfoo\nbar\n", "./sim {size} {x}", "line 3 has 2"),
+        ("x\na.cnf\nTotal\n", "./sim {size} {x}", "line 3 is a total"),
         ("size\n1\n", "./sim {size}", "both have a column 'size'"),
         ("instance\n1\n", "./sim {instance}", "would run the same command"),
         ("instance\n1\n", "sh -c './sim {instance}' sh {size}", "shell's script"),
