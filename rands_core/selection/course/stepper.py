@@ -136,7 +136,7 @@ def _allow_for_few_outputs(state: State) -> None:
         return
     largest = max((state.moments.squares / np.maximum(state.dof, 1)).max(), state.mean.var())
     unseen = 1 - state.count[few] / (state.moments.population or np.inf)
-    state.moments.error_var[few] = largest / state.n[few] * unseen
+    state.moments.error_var[few] = (largest or 1.0) / state.n[few] * unseen
     state.dof[few] = np.maximum(state.dof[few], 2.0)
     state.moments.inverse_dof[few] = 1 / state.dof[few]
 

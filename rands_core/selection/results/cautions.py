@@ -11,7 +11,7 @@ _MOST_OUTPUTS = 1_000_000  # outputs: more would take longer than the selection,
 _SURE = 3.3  # standard errors of skewness: normal outputs pass it once in a thousand times
 _COCHRAN = 25  # a mean is near normal after this many outputs times their squared skewness
 _RARE, _ENOUGH_EVENTS = 0.15, 5
-_FOR_A_TAIL, _ONE_OUTPUT = 40, 0.4  # outputs of a design; the share of its variance in one of them
+_FOR_A_TAIL, _ONE_OUTPUT = 40, 0.3  # outputs of a design; the share of its variance in one of them
 _BATCH = "Let one output be the mean of a batch of runs, or start with more runs of each (n0)."
 
 

@@ -50,6 +50,9 @@ def test_ucb_e_follows_its_index_among_systems_with_cases_left(a):
     assert a == 1 or counts.max() == 25
 
 
-def test_one_output_of_each_is_no_evidence():
-    result = select_best(lambda i, case: i % 2, 4, cases=99, allocation="ucb_e", budget=4, seed=0)
+@pytest.mark.parametrize("values", [1, 2])
+def test_one_output_of_each_is_no_evidence(values):
+    result = select_best(
+        lambda i, case: i % values, 4, cases=99, allocation="ucb_e", budget=4, seed=0
+    )
     assert result.pcs < 0.5 and (result.errors > 0).all()
