@@ -49,7 +49,7 @@ class Findings:
             )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
+        vars(self).update({"cases": None, "generalize": False, "tolerance": 0.0} | state)
         self.__post_init__()
 
     @property

@@ -38,6 +38,7 @@ def settings(procedure, scale=1.0, budget=120):
         threshold=threshold,
         delta_star=0.3 * scale,
         max_samples=5000,
+        **({"ucb_e_a": scale**2} if allocation == "ucb_e" else {}),  # it is in the outputs' units
     )
 
 
@@ -66,7 +67,7 @@ def test_no_noise(procedure):
     result = select_best(lambda i, rng: (0.1, 0.7, 0.3)[i], 3, seed=1, **settings(procedure))
     assert_sound(result)
     assert result.best == 1
-    if "frugal" not in procedure:  # which allows for a rare output, and so takes a few more
+    if not {"frugal", "thrifty"} & {*procedure}:  # which allow for a rare output, and take more
         assert (result.pcs, result.eoc) == (1, 0)
         assert result.counts.sum() == 18 or procedure[1] == "budget"
 
@@ -179,10 +180,12 @@ def test_offset_scale_and_sign_change_no_decision(procedure, offset, scale):
 def test_gaps_of_100_standard_deviations(procedure):
     result = select_best(normal((0, 200, 100)), 3, seed=8, **settings(procedure))
     assert_sound(result)
-    assert result.best == 1 and result.pcs == pytest.approx(1)
+    doubt = 0.1 if "thrifty" in procedure else 1e-6  # of an event that no run has shown
+    assert result.best == 1 and result.pcs == pytest.approx(1, abs=doubt)
 
 
-@pytest.mark.parametrize("allocation", OPEN_ENDED)
+# UCB-E never returns to a system that is over √a behind.
+@pytest.mark.parametrize("allocation", [name for name in OPEN_ENDED if name != "ucb_e"])
 def test_far_in_the_tail_the_nearest_rival_still_gets_samples(allocation):
     result = select_best(normal((-1e4, 200, 100)), 3, seed=8, **on_budget(allocation, 400))
     assert result.counts[2] > 20 and result.counts[2] >= result.counts[0] - 1
@@ -194,8 +197,9 @@ def test_a_budget_that_the_stage_does_not_divide(allocation):
     if not ALLOCATIONS[allocation].needs_budget:
         keywords["tau"] = 7
     result = select_best(normal((0, 0.3, 0.5)), 3, seed=9, **keywords)
-    # Halving samples its last two systems alike.
-    assert result.counts.sum() in ((100, 101) if allocation == "sequential_halving" else (101,))
+    # Halving samples its last two systems alike, and successive rejects sets k aside for rounding.
+    unspent = {"sequential_halving": 1, "successive_rejects": 3}.get(allocation, 0)
+    assert 101 - unspent <= result.counts.sum() <= 101
     assert result.reason == "budget"
 
 

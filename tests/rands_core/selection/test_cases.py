@@ -65,6 +65,7 @@ def test_no_design_meets_a_case_twice(keywords, workers):
     assert result.reason != "max_samples"
 
 
+@pytest.mark.filterwarnings("ignore:simulate has changed")  # in that it no longer fails
 @pytest.mark.parametrize("fail_after", [1, 4, 100])
 def test_nor_across_a_crash(tmp_path, fail_after):
     keywords = {"cases": range(120), "seed": 1, "checkpoint": tmp_path / "runs"}
