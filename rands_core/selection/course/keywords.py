@@ -52,7 +52,8 @@ def parse_options(given: dict[str, Any]) -> Options:
     known = {*parameters, *own, "threshold", "variances"}
     for key in given.keys() - known:
         if instead := _instead(key, given[key]):
-            raise InputError(f"There is no setting '{key}'. {instead}.")
+            when = " without cases" * (key in wishes)
+            raise InputError(f"There is no setting '{key}'{when}. {instead}.")
         raise unknown(f"{rules.allocation.name} and {rules.stopping.name} setting", key, known)
     for rule, name in ((rules.allocation, allocation), (rules.stopping, stopping)):
         if not own["delta_star"] and _needs_delta_star(rule):
@@ -135,6 +136,8 @@ def _instead(key: str, value: Any) -> str | None:
     if key in ("maximize", "maximise"):
         opposite = not Flag().parse(key, value)
         return f"Use minimize, which means the opposite: {key}={value!r} is minimize={opposite}"
+    if key == "tolerance":
+        return f'Use stopping="pgs_slep", delta_star={value!r}'
     if key in ("alpha", "confidence", "pcs"):
         return f'Use stopping="pcs_slep" and threshold, which is {_AS_ERROR}'
     return None

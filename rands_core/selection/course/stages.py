@@ -138,21 +138,12 @@ class Stages:
     def _why_ended(self) -> str:
         state, keywords = self._state, self.options.keywords
         if state.plan.censored:
-            is_cap = (
-                self.options.designs.cases and keywords.get("budget") == keywords["max_samples"]
-            )
-            return "budget" if is_cap else "max_samples"
+            is_cap = keywords.get("budget") == keywords["max_samples"]
+            return "budget" if is_cap and self.options.designs.cases else "max_samples"
+        met_all = (state.count[state.survivors] == state.cases) & (state.survivor_count > 1)
         if self.rules.has_budget:
-            return (
-                "cases"
-                if (state.count[state.survivors] == state.cases).all() and state.survivor_count > 1
-                else "budget"
-            )
-        return (
-            "cases"
-            if state.count.max() == state.cases and state.survivor_count > 1
-            else "procedure"
-        )
+            return "cases" if met_all.all() else "budget"
+        return "cases" if met_all.any() else "procedure"
 
     def reaches(self, measure: float) -> bool:
         if self.stepper.ends_itself:

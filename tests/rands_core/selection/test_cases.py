@@ -279,6 +279,7 @@ def test_a_users_rule_keeps_a_parameter_with_one_of_the_new_names():
         ({"cases": sparse.eye(3)}, "Give them as a list"),
         ({"cases": 2, "generalize": True}, "at least 3 cases"),
         ({"cases": None, "generalize": True}, "Give cases"),
+        ({"cases": None, "tolerance": 1}, "without cases. Use .* delta_star=1"),
         ({"budget": 5}, r"below the first stage, which takes 6 .* Raise the budget\.$"),
         ({"budget": 5, "confidence": 0.9}, "cannot try each of 6 designs"),
         ({"budget": 0.1}, "budget must be a whole number"),
