@@ -11,7 +11,7 @@ from rands_core.basics.value_kinds import Choice, Number
 from rands_core.engine.conclusions import estimate, select
 from rands_core.engine.pair_measures import WELCH, standardise
 from rands_core.engine.ranking import argmax
-from rands_core.engine.requests import REQUESTED, ask
+from rands_core.engine.requests import REQUESTED, ask, planned
 from rands_core.engine.running_statistics import seen, unseen_share
 from rands_core.engine.state import State
 from rands_core.errors import InputError
@@ -153,14 +153,9 @@ def _stage_size(total: int) -> int:
 
 
 @inline
-def _planned(state: State, i: int) -> int:
-    return state.count[i] + state.plan.pending[i]
-
-
-@inline
 def _score(state: State, fit: Fit, i: int) -> float:
     """The fall in loss from one sample more than is planned, per unit of cost."""
-    n = float(_planned(state, i))
+    n = float(planned(state, i))
     if n == state.cases:
         return -math.inf
     return fit.weight[i] * state.count[i] / (n * (n + 1.0) * state.cost[i])
@@ -190,7 +185,7 @@ def frugal_allocation(state: State, frugal_without: Idea = NOTHING) -> int:
         state.scores[i], running = _score(state, fit, i), running + state.in_flight[i]
     for _ in range(state.tau if running else max(state.tau, _stage_size(state.total))):
         i = argmax(state, state.scores)
-        if paired and _planned(state, leader) <= _planned(state, i) < state.cases:
+        if paired and planned(state, leader) <= planned(state, i) < state.cases:
             i = leader  # a replication says little until the leader has it too
         ask(state, i, 1)
         state.scores[i] = _score(state, fit, i)

@@ -4,7 +4,7 @@ import math
 
 from rands_core.basics.value_kinds import PROBABILITY, NonNegative
 from rands_core.engine.ranking import argmax
-from rands_core.engine.requests import REQUESTED, ask, cases_left
+from rands_core.engine.requests import REQUESTED, ask, cases_left, planned
 from rands_core.engine.running_statistics import seen, unseen_share
 from rands_core.engine.state import State
 from rands_core.errors import InputError
@@ -54,11 +54,6 @@ def _score(
             ahead = m * unseen_share(state, m) / (n * max(unseen_share(state, n), 1e-9))
             claim += exp(scores[i] - top) * own / variance * ahead
     scores[leader], fit.weight[leader] = max(scores[leader], top + log(claim)), 1.5
-
-
-@inline
-def _planned(state: State, i: int) -> int:
-    return state.count[i] + state.plan.pending[i]
 
 
 def _check(settings: Settings) -> None:
@@ -113,11 +108,11 @@ def thrifty_allocation(state: State, enough: float, delta_star: NonNegative = 0.
         i = argmax(state, scores)
         if scores[i] == -math.inf:
             break
-        if _planned(state, i) >= _planned(state, leader):
+        if planned(state, i) >= planned(state, leader):
             i = leader  # a case says little until the leader has met it too
-        n = _planned(state, i)
+        n = planned(state, i)
         ask(state, i, min(max(n // 16, 1), size))
-        added = _planned(state, i) - n
+        added = planned(state, i) - n
         scores[i], size = scores[i] - fit.weight[i] * added / n, size - added
         if not (added and cases_left(state, i)):
             scores[i] = -math.inf

@@ -11,9 +11,14 @@ REQUESTED = -(2**40)  # an allocation's answer after `request`; no slip of an in
 
 
 @inline
+def planned(state: State, i: int) -> int:
+    """System i's samples after the next stage."""
+    return state.count[i] + state.plan.pending[i]
+
+
+@inline
 def cases_left(state: State, i: int) -> int:
-    """After the samples that are planned."""
-    return state.cases - state.count[i] - state.plan.pending[i]
+    return state.cases - planned(state, i)
 
 
 @kernel
