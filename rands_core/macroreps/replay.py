@@ -25,6 +25,7 @@ class Replay(Struct):
     mean = field(np.float64, "systems")
     sd = field(np.float64, "systems")
     replace = field(np.int64)
+    paired = field(np.int64)
     lineup = field(Deck)  # its first k cards are the systems
     order = field(Deck)  # of the cases
 
@@ -52,6 +53,7 @@ def new_replay(recording: Recording | None, settings: Settings) -> Replay:
         mean=mean,
         sd=sd,
         replace=bool(recording and settings["replace"]),
+        paired=bool(recording and settings["common_random_numbers"]),
         lineup=new_deck(len(outputs)),
         order=new_deck(outputs.shape[1]),
     )
@@ -71,7 +73,8 @@ def deal(state: State, replay: Replay, key: int) -> None:
 def replayed(state: State, replay: Replay, i: int) -> float:
     """System i's next output."""
     if replay.replace:
-        case = below(address(replay.order.key, state.count[i]), replay.cases)
+        stream = replay.order.key if replay.paired else state.streams.of_system[i]
+        case = below(address(stream, state.count[i]), replay.cases)
     else:
         case = card(replay.order, state.count[i])
     return replay.outputs[replay.lineup.cards[i], case]

@@ -13,11 +13,7 @@ def _implied(settings: Settings) -> Settings:
     if not isinstance(settings["table"], Recording):
         raise InputError(f"recorded needs table: set it to {Recorded()}.")
     systems, cases = settings["table"].outputs.shape
-    implied = {
-        "k": systems,
-        "max_samples": max(settings["max_samples"], systems * cases),
-        "common_random_numbers": True,
-    }
+    implied = {"k": systems, "max_samples": max(settings["max_samples"], systems * cases)}
     return implied if settings["replace"] else implied | {CASES: Cases(cases, are_all=True)}
 
 
@@ -25,6 +21,11 @@ def _check(settings: Settings) -> None:
     table, k = settings["table"], settings["k"]
     if k > (systems := len(table.outputs)):
         raise InputError(f"k = {k}, but {table} has {systems} systems. Leave k out for all.")
+    if not (settings["replace"] or settings["common_random_numbers"]):
+        raise InputError(
+            "A finite list of cases has one order for all systems. For unpaired outputs, also set "
+            "replace: true."
+        )
     if k < systems and settings["costs"]:
         raise InputError(f"k = {k} draws systems of {table} at random, so costs cannot name them.")
 
@@ -39,6 +40,7 @@ def _check(settings: Settings) -> None:
         "table": Parameter(Recorded()),
         "minimize": Parameter(Flag(), False),
         "replace": Parameter(Flag(), False),
+        "common_random_numbers": Parameter(Flag(), True),
     },
 )
 def recorded(mean: np.ndarray, sd: np.ndarray, rng: Generator) -> None:
