@@ -8,7 +8,7 @@ import math
 from typing import Annotated
 
 from rands_core.basics.value_kinds import Choice, Number
-from rands_core.engine.conclusions import estimate, select
+from rands_core.engine.conclusions import estimate, estimate_whole_error, select
 from rands_core.engine.pair_measures import WELCH, standardise
 from rands_core.engine.ranking import argmax
 from rands_core.engine.requests import REQUESTED, ask, planned
@@ -73,6 +73,8 @@ def _estimate(state: State, fit: Fit, without: int) -> bool:
     for i in range(state.k):
         error_var = fit.error_var[i] + (common if i == reference else -common)
         estimate(state, i, fit.mean[i], math.sqrt(error_var), max(fit.dof[i], 2.0))
+        if correlation:
+            estimate_whole_error(state, i, pairing.whole_error(state, fit, reference, i))
     return scaled
 
 

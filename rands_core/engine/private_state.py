@@ -141,6 +141,8 @@ class Work(Struct):
     memories = field(Memory, "slots")
     members = field(np.int64, "k")
     weights = field(np.float64, "k")
+    replications = field(np.int64)  # that are kept of each system, if a rule reads them all
+    by_replication = field(np.float64, "replications")
 
 
 def padded(size: int, *names: str, kind: Any = np.float64) -> dict[str, Any]:

@@ -23,6 +23,9 @@ def build_state(rules: Rules, settings: Settings, stopping_rules: Sequence[Rule]
         tables=_TABLES_PER_RULE * (len(stopping_rules) + 1),
         width=_outputs_kept(settings, (allocation, *stopping_rules)),
     )
+    if any(rule.needs_history for rule in (allocation, *stopping_rules)):
+        kept = _longest_history(settings)
+        state.work.by_replication, state.work.replications = np.zeros(kept), kept
     state.n0, state.tau = first_stage(settings), settings["tau"]
     state.cases = (cases := cases_of(settings)).count
     if cases.are_all:
@@ -51,11 +54,11 @@ def _outputs_kept(settings: Settings, rules: Sequence[Rule]) -> int:
     """Of each system. Room that is never written to takes no memory."""
     longest_stage = max(settings["n0"], settings["tau"], settings.get("xi", 1))
     if any(rule.needs_history for rule in rules):
-        return max(longest_stage, longest_history(settings))
+        return max(longest_stage, _longest_history(settings))
     return longest_stage if any(rule.needs_outputs for rule in rules) else 1
 
 
-def longest_history(settings: Settings) -> int:
+def _longest_history(settings: Settings) -> int:
     return min(settings["max_samples"], MAX_MEMORY // settings["k"], cases_of(settings).count)
 
 

@@ -53,6 +53,7 @@ class Rule:
     constants: Mapping[str, Callable[[Settings], float]] = field(default_factory=dict)
     any_goal: bool = False
     n0: int | None = None  # its own default, if it can start from a single sample of each system
+    interleaves: bool = False  # a selection makes its first stage in rounds, against drift
     # Allocations
     needs_budget: bool = False
     uses_budget: bool = False  # plans for one if there is one; implied by needs_budget
@@ -60,6 +61,7 @@ class Rule:
     bayesian: bool = True
     parallel: bool | None = None  # allows for `state.in_flight`
     keeps_pairs: bool = False  # compares systems on the same replications; implied by needs_outputs
+    in_rounds: bool = False  # pairs by the time of a run, so each round has an order of its own
     scales: bool = False  # is linear in k, and does not read `state.best`
     usual_limit: bool = False  # although it scales, `select_best` keeps the usual max_samples
     # Stopping rules, and allocations that stop themselves

@@ -1,4 +1,4 @@
-"""thrifty's fit in plain NumPy, as docs/reference/thrifty.md gives it. Counts must all differ.
+"""The fit of thrifty and prudent in plain NumPy, from their references. Counts must all differ.
 
 The errors come from whole matrices here, and from a recursion in the rule.
 """
@@ -6,6 +6,17 @@ The errors come from whole matrices here, and from a recursion in the rule.
 from types import SimpleNamespace
 
 import numpy as np
+from scipy import stats
+
+THRIFTY = SimpleNamespace(
+    rho=0.9, w=50, rare=0.12, floor=0.5, event=0.05, apart=1, bound=(5.1, 1, 200), tails=False
+)
+ODD = SimpleNamespace(
+    rho=0.5, w=5, rare=0.12, floor=0.5, event=0.05, apart=1, bound=(3, 0.8, 30), tails=True
+)
+NORMAL_LOOKING = SimpleNamespace(
+    rho=0.5, w=5, rare=0, floor=0, event=0.1, apart=0, bound=(3.3, 0.8, 30), tails=True
+)
 
 
 def regression(y, x, others, rho, usual):
@@ -33,10 +44,29 @@ def usual_variance(centred, squares, dof):
     return np.clip(own, usual, 4 * usual)
 
 
-def assess(outputs, population=np.inf, delta_star=0.0):
+def looks_normal(ys):
+    n = np.array(list(map(len, ys)))
+    if any((np.diff(y) == 0).any() or max(abs(y - y.mean())) > 2 * np.ptp(ys[0]) for y in ys):
+        return False
+    weight = np.sum(n * n * (n - 2) / ((n + 1) * (n + 3)))
+    skew = n @ [stats.skew(y) for y in ys] / np.sqrt(6 * weight)
+    excess = n @ ([stats.kurtosis(y) for y in ys] + 6 / (n + 1)) / np.sqrt(24 * weight)
+    return abs(skew) < 2.2 and excess < 2.2
+
+
+def tail(y, residuals, gap):
+    """For a system that would have to gain this much, by outputs above those of y."""
+    reach, spread = y.max() + y.min() - 2 * y.mean(), np.sqrt(len(y) * y.var())
+    if reach <= 0 or (y == y.max()).sum() > 1:
+        return 0
+    return (3.5 * reach / spread + 15 / len(y)) * min(residuals**0.5 / spread, 1) * reach * gap
+
+
+def assess(outputs, population=np.inf, delta_star=0.0, prudent=False):
     order = np.argsort([-len(y) for y in outputs])
     ys, k = [np.array(outputs[i], float) for i in order], len(order)
     n, top = np.array(list(map(len, ys))), ys[0]
+    c = (NORMAL_LOOKING if looks_normal(ys) else ODD) if prudent else THRIFTY
     varied = np.array([np.ptp(y) > 0 for y in ys])
     unit = np.exp(np.average(np.log([np.ptp(y) for y in ys if np.ptp(y)]), weights=n[varied]))
     unseen = 1 - n / population
@@ -47,7 +77,7 @@ def assess(outputs, population=np.inf, delta_star=0.0):
         n[0] - 1,
         unseen[0] / n[0],
     )
-    centred, carried, rhos, weights = [top - top.mean()], np.zeros((k, k)), [0.9], [1]
+    centred, carried, rhos, weights = [top - top.mean()], np.zeros((k, k)), [c.rho], [1]
     for j, y in enumerate(ys[1:], 1):
         if np.ptp(y) and np.ptp(top[: n[j]]):
             rhos, weights = [*rhos, np.corrcoef(y, top[: n[j]])[0, 1]], [*weights, n[j] - 1]
@@ -59,35 +89,41 @@ def assess(outputs, population=np.inf, delta_star=0.0):
         carried[j, 0], carried[j, 1:j] = slopes[0], slopes[-1] / max(j - 1, 1)
         centred.append(y - mean[j])
     usual, gap = usual_variance(centred, squares, dof), mean[0] - mean
-    excess = squares / np.maximum(dof, 1) / (4 * (usual + 0.12 * unit**2 / 50))
-    borrowed = np.clip(50 / np.maximum(excess, 1), 4, None)
-    var = (squares + borrowed * usual + 0.12 * unit**2 + 0.6 * n * gap**2 * unseen) / (
+    excess = squares / np.maximum(dof, 1) / (4 * (usual + c.rare * unit**2 / c.w))
+    borrowed = np.clip(c.w / np.maximum(excess, 1), 4, None)
+    var = (squares + borrowed * usual + c.rare * unit**2 + 0.6 * n * gap**2 * unseen) / (
         dof + borrowed
     )
     below, above = top.mean() - top.min(), top.max() - top.mean()
     jumpiness = max(top.var() / (below * above), above / np.ptp(top)) ** 4
-    floor = unit * (0.5 * min(delta_star, unit) + 0.35 * jumpiness * np.maximum(gap, 0) * unseen)
+    slack, b = min(delta_star, unit), mean.argmax()
+    floor = unit * (c.floor * slack + 0.35 * jumpiness * np.maximum(gap, 0) * unseen)
+    var = np.maximum(var * (1 + 0.8 / n), floor)
+    for j, y in enumerate(ys if c.tails else []):
+        far = mean[b] - np.sort(mean)[-2] if j == b else max(gap[j], 0)
+        var[j] += unseen[j] * tail(-y if j == b else y, squares[j], far + slack)
     spread = np.linalg.inv(np.eye(k) - carried)
-    covariance = spread @ np.diag(np.maximum(var * (1 + 0.8 / n), floor) * leverage) @ spread.T
+    covariance = spread @ np.diag(var * leverage) @ spread.T
     gap_var = np.diag(covariance) + covariance[0, 0] - 2 * covariance[0]
 
     def missed(samples):
         if population == np.inf:
-            return np.exp(-0.05 * samples)
-        return np.maximum(1 - samples / population, 0) ** (0.05 * population)
+            return np.exp(-c.event * samples)
+        return np.maximum(1 - samples / population, 0) ** (c.event * population)
 
-    b, rivals = mean.argmax(), np.arange(k) != mean.argmax()
+    rivals = np.arange(k) != b
     z = (mean[b] - mean + delta_star)[rivals] / np.sqrt(gap_var + gap_var[b])[rivals]
     plain = (mean[b] - mean)[rivals] / np.sqrt(gap_var + gap_var[b])[rivals]
     crowd = 1 + (np.exp(-(plain**2) / 4) - np.exp(-(z**2) / 4)).sum()
-    risks = (
-        crowd**0.75 * np.sqrt(np.minimum(n[rivals], n[b])) * np.exp(100 / n[b] - 2.55 - z * z / 2)
-    )
+    offset, looks, early = c.bound
+    bound = looks * np.log(np.minimum(n[rivals], n[b])) + early / n[b] + 1.5 * np.log(crowd)
+    risks = np.exp((bound - offset - z * z) / 2)
     fewest = n[rivals].min()
     unfair = min(np.exp(-13 * fewest / n.mean()), missed(fewest) ** 3)
-    risk = min(max(risks.max(), missed(n[b]), missed((k - 1) * fewest), unfair), 1)
+    risk = min(max(risks.max(), missed(n[b]), missed((k - c.apart) * fewest), unfair), 1)
     back = np.argsort(order)
-    errors = np.sqrt(np.diag(covariance))
-    return SimpleNamespace(
-        best=order[b], means=mean[back], errors=errors[back], dof=(dof + borrowed)[back], risk=risk
-    )
+    # In a mean's own error, the reference's variance is at least that of its outputs.
+    own = max(top.var(ddof=1) - var[0], 0) * leverage[0]
+    errors = np.sqrt(np.diag(covariance) + own * spread[:, 0] ** 2)
+    found = {"means": mean[back], "errors": errors[back], "dof": (dof + borrowed)[back]}
+    return SimpleNamespace(best=order[b], risk=risk, caution=c, **found)

@@ -14,9 +14,9 @@ from rands_core.engine.running_statistics import seen, unseen_share
 from rands_core.engine.state import State
 from rands_core.jit.compile import inline
 from rands_core.jit.lanes import WIDTH
-from rands_core.rule_parts.frugal_model.fit import Fit, fit_size, row_of, row_start
+from rands_core.rule_parts.frugal_model.caution import caution_of
+from rands_core.rule_parts.frugal_model.fit import IN_ROUNDS, Fit, fit_size, row_of
 
-_FIRST_GUESS, _GUESS_WEIGHT = 0.9, 1.0  # of the correlation
 _SUM_VAR, _SLOPE_VAR = 0.03, 0.05  # a priori: of the two slopes' sum, and of that on the reference
 _ROUNDING = 1e-12
 _ROWS = len(Fit._fields)
@@ -29,12 +29,14 @@ class Chain(NamedTuple):
     others_slope: Any
     gap_var: Any  # of the gap to the reference
     reference_part: Any  # of that, from the reference's own error
-    evidence: Any  # z² against the leader
+    evidence: Any  # z² in its closest comparison,
+    opponent: Any  # which is with this system; itself if there is none
+    leads: Any  # whether it is taken to be the better in any comparison
     others: Any  # the sum of the centred outputs of the systems so far, but the reference's
 
 
-def chain_size(k: int, cases: int) -> int:
-    return fit_size(k) + (len(Chain._fields) - 1) * (k + WIDTH) + cases
+def chain_size(k: int) -> int:
+    return fit_size(k) + (len(Chain._fields) - 1) * (k + WIDTH)
 
 
 @inline
@@ -45,7 +47,9 @@ def chain_of(state: State) -> Chain:
         row_of(state, _ROWS + 2),
         row_of(state, _ROWS + 3),
         row_of(state, _ROWS + 4),
-        state.memory[row_start(state, _ROWS + 5) :],
+        row_of(state, _ROWS + 5),
+        row_of(state, _ROWS + 6),
+        state.work.by_replication[:],
     )
 
 
@@ -71,8 +75,9 @@ def line_up(state: State, fit: Fit, chain: Chain, first: bool) -> None:
 
 @inline
 def is_paired(state: State, chain: Chain) -> bool:
-    """Not once there are more outputs than are kept."""
-    return seen(state, int(chain.order[0])) <= min(state.width, len(chain.others))
+    """Not once there are more outputs than are kept, nor for a goal that goes by plain means."""
+    kept = min(state.width, len(chain.others))
+    return seen(state, int(chain.order[0])) <= kept and not state.pairs.listed_size
 
 
 @inline
@@ -109,7 +114,7 @@ def regress_in_turn(state: State, fit: Fit, chain: Chain, unit: float) -> None:
         return
     chain.others[: seen(state, reference)] = 0.0
     usual = fit.squares[reference] / max(fit.dof[reference], 1.0)
-    correlations, weight = _FIRST_GUESS * _GUESS_WEIGHT, _GUESS_WEIGHT
+    correlations, weight = caution_of(state).first_guess, 1.0
     for before in range(state.k - 1):
         i = int(chain.order[before + 1])
         n, yy = seen(state, i), fit.squares[i]
@@ -125,7 +130,9 @@ def regress_in_turn(state: State, fit: Fit, chain: Chain, unit: float) -> None:
         a, luck, used = before * b, 0.0, 0.0
         p, q = xx + on_sum + on_slope, xc + on_sum if before else 0.0
         s = cc + on_sum if before else 1.0
-        if _ROUNDING * p * s < p * s - q * q < math.inf:
+        if state.memory[IN_ROUNDS]:  # plain differences: a flatter slope would let drift in
+            b, a = 1.0, 0.0
+        elif _ROUNDING * p * s < p * s - q * q < math.inf:
             pull, inverse = on_sum * (a + b), 1.0 / (p * s - q * q)
             u, v = xy + pull + on_slope * b, cy + pull if before else 0.0
             b, a = (s * u - q * v) * inverse, (p * v - q * u) * inverse

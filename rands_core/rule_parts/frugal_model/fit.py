@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from rands_core.engine.ranking import beats
+from rands_core.engine.ranking import beats, survives
 from rands_core.engine.state import State
 from rands_core.jit.compile import inline
 from rands_core.jit.lanes import WIDTH
@@ -25,8 +25,10 @@ class Fit(NamedTuple):
 
 
 # Single numbers come first in the memory.
-TOTAL, CORRELATION, SKEW, REPEATS, USUAL_SD, LEADER, MEASURE, ORIGIN, UNIT, CROWD = range(10)
-_HEAD = 10
+TOTAL, LEADER, MEASURE = range(3)
+CORRELATION, SKEW, REPEATS, USUAL_SD = range(3, 7)  # frugal's
+ORIGIN, UNIT, SLACK, CROWD, CAUTION, IN_ROUNDS = range(3, 9)  # a chain's
+_HEAD = 9
 
 
 def fit_size(k: int) -> int:
@@ -34,13 +36,9 @@ def fit_size(k: int) -> int:
 
 
 @inline
-def row_start(state: State, row: int) -> int:
-    return _HEAD + row * (state.k + WIDTH)
-
-
-@inline
 def row_of(state: State, row: int) -> Any:
-    return state.memory[row_start(state, row) : row_start(state, row + 1)]
+    start = _HEAD + row * (state.k + WIDTH)
+    return state.memory[start : start + state.k + WIDTH]
 
 
 @inline
@@ -61,14 +59,24 @@ def fit_of(state: State) -> Fit:
 
 
 @inline
+def has_left(state: State, i: int) -> bool:
+    """Whether system i is out of a race in rounds."""
+    return bool(state.memory[IN_ROUNDS]) and not survives(state, i)
+
+
+@inline
 def top_of(state: State, fit: Fit, besides: int) -> int:
     """The system with the largest fitted mean."""
     top = -1
     for i in range(state.k):
-        if i != besides and (
-            top < 0
-            or fit.mean[i] > fit.mean[top]
-            or (fit.mean[i] == fit.mean[top] and beats(state, i, top))
+        if (
+            i != besides
+            and not has_left(state, i)
+            and (
+                top < 0
+                or fit.mean[i] > fit.mean[top]
+                or (fit.mean[i] == fit.mean[top] and beats(state, i, top))
+            )
         ):
             top = i
     return top

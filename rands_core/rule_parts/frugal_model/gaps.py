@@ -7,13 +7,15 @@ from rands_core.engine.state import State
 from rands_core.jit.compile import inline
 from rands_core.numerics.elementary import exp, log
 from rands_core.rule_parts.frugal_model.case_effects import Chain, is_paired
-from rands_core.rule_parts.frugal_model.fit import Fit
-from rands_core.rule_parts.frugal_model.shape import jumpiness
+from rands_core.rule_parts.frugal_model.caution import caution_of
+from rands_core.rule_parts.frugal_model.comparisons import comparison, seeks_best
+from rands_core.rule_parts.frugal_model.fit import LEADER, Fit, top_of
+from rands_core.rule_parts.frugal_model.shape import jumpiness, overhang
 
-_BORROWED, _LEAST_BORROWED = 50.0, 4.0  # degrees of freedom
+_LEAST_BORROWED = 4.0  # degrees of freedom
 _UNLIKE = 4.0  # a variance this many times the usual one borrows less
-_RARE = 0.12  # of an output that is a whole range away from the others
 _OF_GAP, _OF_JUMPS = 0.6, 0.35
+_OF_TAIL, _OF_EARLY_TAIL = 3.5, 15.0
 _EXTRA = 0.8  # samples' worth of caution
 
 
@@ -60,13 +62,44 @@ def _moderate(
     It would then be like the contenders, and its outputs would scatter about a mean that is higher
     by the gap. To close a gap in jumps of one range, it would need a variance of gap × range.
     """
-    n, dof = seen(state, i), fit.dof[i]
-    excess = fit.squares[i] / max(dof, 1.0) / (_UNLIKE * (usual + _RARE / _BORROWED))
-    borrowed = max(_BORROWED / max(excess, 1.0), _LEAST_BORROWED)
-    doubt = _RARE + _OF_GAP * n * fit.mean[i] * fit.mean[i] * unseen_share(state, n)
+    n, dof, gap, caution = seen(state, i), fit.dof[i], fit.a[i], caution_of(state)
+    excess = fit.squares[i] / max(dof, 1.0) / (_UNLIKE * (usual + caution.rare / caution.borrowed))
+    borrowed = max(caution.borrowed / max(excess, 1.0), _LEAST_BORROWED)
+    doubt = caution.rare + _OF_GAP * n * gap * gap * unseen_share(state, n)
     var = (fit.squares[i] + borrowed * usual + doubt) / (dof + borrowed)
-    jumps = 0.5 * delta_star - _OF_JUMPS * jumpy * min(fit.mean[i], 0.0) * unseen_share(state, n)
-    fit.var[i], fit.dof[i] = max(var * (1.0 + _EXTRA / n), jumps), dof + borrowed
+    jumps = _OF_JUMPS * jumpy * max(gap, 0.0) * unseen_share(state, n)
+    fit.var[i] = max(var * (1.0 + _EXTRA / n), caution.of_slack * delta_star + jumps)
+    fit.dof[i] = dof + borrowed
+
+
+@inline
+def _allow_for_tails(state: State, fit: Fit, unit: float, delta_star: float) -> None:
+    """A gap could be closed by a long tail, of which the outputs so far show only the start."""
+    leader = int(state.memory[LEADER])
+    for i in range(state.k):
+        gap, reach = fit.a[i], overhang(state, i) / unit
+        if not seeks_best(state):
+            reach = abs(reach)
+        elif i == leader:
+            gap, reach = fit.mean[i] - fit.mean[top_of(state, fit, i)], -reach
+        if reach > 0.0 and state.moments.squares[i] > 0.0:
+            n, spread = seen(state, i), math.sqrt(state.moments.squares[i]) / unit
+            weight = _OF_TAIL * reach / spread + _OF_EARLY_TAIL / n
+            unexplained = min(math.sqrt(fit.squares[i]) / spread, 1.0) * unseen_share(state, n)
+            fit.var[i] += weight * unexplained * reach * (max(gap, 0.0) + delta_star)
+
+
+@inline
+def _find_gaps(state: State, fit: Fit) -> None:
+    """In `fit.a`, what each system would have to gain: on the reference, or to change a goal."""
+    for i in range(state.k):
+        fit.a[i] = -fit.mean[i] if seeks_best(state) else math.inf
+    for p in range(0 if seeks_best(state) else state.pairs.size):
+        upper, lower = comparison(state, p)
+        gap = fit.mean[upper] - fit.mean[lower]
+        fit.a[upper], fit.a[lower] = min(fit.a[upper], gap), min(fit.a[lower], gap)
+    for i in range(state.k):
+        fit.a[i] = fit.a[i] if fit.a[i] < math.inf else 0.0
 
 
 @inline
@@ -76,9 +109,18 @@ def find_errors(state: State, fit: Fit, chain: Chain, unit: float, delta_star: f
     usual = _usual_variance(state, fit, chain)
     usual = min(max(usual, _reference_variance(state, chain, unit)), _UNLIKE * usual)
     jumpy = jumpiness(state, reference)
+    _find_gaps(state, fit)
     for i in range(state.k):
         _moderate(state, fit, i, usual, jumpy, delta_star)
-    base = fit.error_var[reference] = fit.var[reference] * fit.leverage[reference]
+    if caution_of(state).of_tails:
+        _allow_for_tails(state, fit, unit, delta_star)
+    # In a mean's own error, the reference's variance is not drawn down to the residuals'.
+    n = seen(state, reference)
+    whole = (
+        max(fit.var[reference], fit.squares[reference] / max(n - 1, 1)) * fit.leverage[reference]
+    )
+    fit.error_var[reference] = whole
+    base = fit.var[reference] * fit.leverage[reference]
     chain.gap_var[reference] = chain.reference_part[reference] = 0.0
     # Of the sum of the errors so far: its variance, and its slope on the reference's error.
     spread = carried = 0.0
@@ -87,13 +129,10 @@ def find_errors(state: State, fit: Fit, chain: Chain, unit: float, delta_star: f
         a = chain.others_slope[i] / max(before, 1)
         slope = fit.slope[i] + a * carried
         rest = fit.var[i] * fit.leverage[i] + a * a * spread  # apart from the reference's
-        fit.error_var[i] = rest + slope * slope * base
+        fit.error_var[i] = rest + slope * slope * whole
         chain.reference_part[i] = (1.0 - slope) ** 2 * base
         chain.gap_var[i] = rest + chain.reference_part[i]
         spread, carried = spread * (1.0 + 2.0 * a) + rest, carried + slope
-
-
-@inline
-def gap_error(chain: Chain, i: int, j: int) -> float:
-    """Exact if one of the two is the reference, and else a little too large."""
-    return math.sqrt(chain.gap_var[i] + chain.gap_var[j])
+    if not seeks_best(state):  # nothing is shared, and any two systems may be compared
+        for i in range(state.k):
+            chain.gap_var[i] = fit.error_var[i]

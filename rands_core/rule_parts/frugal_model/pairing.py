@@ -106,3 +106,12 @@ def common_error(state: State, fit: Fit, reference: int, correlation: float) -> 
         if i != reference:
             least = min(least, fit.error_var[i])
     return least * correlation / (1.0 + correlation) if correlation else 0.0
+
+
+@inline
+def whole_error(state: State, fit: Fit, reference: int, i: int) -> float:
+    """Of system i's mean by itself, in which the reference's error counts whole."""
+    variance = state.moments.squares[reference] / (seen(state, reference) - 1.0)
+    shared = max(variance, fit.var[reference]) * fit.leverage[reference]
+    own = fit.var[i] * fit.leverage[i]
+    return math.sqrt(shared if i == reference else own + fit.slope[i] ** 2 * shared)

@@ -8,6 +8,9 @@ from rands_core.jit.compile import inline
 from rands_core.numerics.elementary import exp, log
 from rands_core.rule_parts.frugal_model.fit import Fit
 
+_SURE = 2.2  # standard errors
+_FAR = 2.0  # of the reference's range
+
 
 @inline
 def read_shape(state: State, fit: Fit) -> tuple[float, float]:
@@ -41,6 +44,28 @@ def _extremes(state: State, i: int) -> tuple[float, float]:
 
 
 @inline
+def looks_normal(state: State, reference: int) -> bool:
+    """No output repeats the one before, none is far out, and together they show no skew."""
+    low, high = _extremes(state, reference)
+    cubes = fourths = total = 0.0
+    for i in range(state.k):
+        n, squares = min(seen(state, i), state.width), state.moments.squares[i]
+        if n < 3 or not squares > 0.0:
+            return False
+        unit, last, third, fourth = math.sqrt(seen(state, i) / squares), math.nan, 0.0, 0.0
+        for r in range(n):
+            deviation = state.recent[i, r] - state.mean[i]
+            if state.recent[i, r] == last or abs(deviation) > _FAR * (high - low):
+                return False
+            z, last = deviation * unit, state.recent[i, r]
+            third, fourth = third + z * z * z, fourth + z * z * z * z
+        # The exact mean of the fourth moment, and about the variances of both, for normal outputs.
+        cubes, fourths = cubes + third, fourths + fourth - 3.0 * n * (n - 1) / (n + 1)
+        total += n * n * (n - 2) / ((n + 1) * (n + 3))
+    return cubes * cubes < _SURE**2 * 6.0 * total and fourths < _SURE * math.sqrt(24.0 * total)
+
+
+@inline
 def jumpiness(state: State, i: int) -> float:
     """Near 1 if a system's mean comes from jumps up, and under 0.1 for normal outputs.
 
@@ -53,6 +78,20 @@ def jumpiness(state: State, i: int) -> float:
         return 1.0
     two_valued = state.moments.squares[i] / seen(state, i) / (below * above)
     return min(max(two_valued, above / (high - low)), 1.0) ** 4
+
+
+@inline
+def overhang(state: State, i: int) -> float:
+    """How much further a system's outputs reach above their mean than below it.
+
+    Zero if that end has come twice, and so is a limit and no tail.
+    """
+    low, high = _extremes(state, i)
+    reach = high + low - 2.0 * state.mean[i]
+    end, times = high if reach > 0.0 else low, 0
+    for r in range(min(seen(state, i), state.width)):
+        times += state.recent[i, r] == end
+    return reach if times == 1 else 0.0
 
 
 @inline

@@ -10,7 +10,7 @@ from scipy import stats
 from tables import replay, simulation, with_means
 from trajectories import trajectory
 
-from rands_core import select_best
+from rands_core import InputError, select_best
 from rands_core.basics.value_kinds import Recording
 from rands_core.numerics.deck import card, new_deck, reshuffle
 from rands_core.registry.catalog import Catalog
@@ -40,6 +40,15 @@ def test_all_systems_meet_the_cases_in_one_order(replace, wrong, minimize):
     found = replay(-DUEL if minimize else DUEL, 200_000, {"budget": [10]}, **keys)
     assert abs(proportion_z(found["pics"][0], wrong.cdf(2), 200_000)) < 4
     assert found["eoc"][0] == pytest.approx(0.1 * found["pics"][0])
+
+
+def test_without_common_random_numbers_each_system_draws_its_own_cases():
+    """Within 4 standard errors of the chance that one output of each is in the wrong order."""
+    keys = {"allocation": "thrifty", "replace": True, "common_random_numbers": False}
+    found = replay(DUEL, 50_000, {"budget": [2]}, **keys)
+    assert abs(proportion_z(found["pics"][0], np.mean(DUEL[0, :, None] < DUEL[1]), 50_000)) < 4
+    with pytest.raises(InputError, match="also set replace"):
+        replay(DUEL, 1, {"budget": [2]}, **keys | {"replace": False})
 
 
 def test_the_cases_end_unless_they_are_replaced():
@@ -89,7 +98,7 @@ STOPPING = [
 def test_two_exact_means_settle_their_comparison(stopping):
     """However close they are. So the third system need not meet all the cases."""
     outputs = with_means(np.random.default_rng(0).normal(size=(3, 200)), [1e-6, 0, -30])
-    threshold = 1e-9 if stopping in ("eoc_bonf", "frugal") else 1e-3
+    threshold = 1e-9 if stopping in ("eoc_bonf", "frugal", "prudent_loss") else 1e-3
     found = replay(outputs, 20, {stopping: [threshold]}, allocation="ocba_ll", n0=20)
     assert found["mean_n"] < 550 and not found["censored"]
 
