@@ -51,8 +51,8 @@ if __name__ == "__main__":
         hourly_cost,
         DESIGNS,
         minimize=True,
-        n0=20,  # waiting times are skewed
-        threshold=0.02,  # the loss that we accept, in cost an hour
+        confidence=0.95,
+        tolerance=1.0,  # a difference that does not matter, in cost an hour
         seed=1,
         workers=2,
         checkpoint=sys.argv[1] if len(sys.argv) > 1 else None,

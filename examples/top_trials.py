@@ -31,10 +31,8 @@ if __name__ == "__main__":
     result = select_best(
         score,
         top,
-        allocation="frugal",
-        stopping="frugal",
         common_random_numbers=True,  # every trial meets the same splits
-        threshold=0.0005,  # the R² that we can afford to lose
+        expected_loss=0.0005,  # the R² that we can afford to lose
         seed=1,
     )
     print(f"The search chose {search.best_params_}.\n{result}")

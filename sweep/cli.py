@@ -35,7 +35,8 @@ Compare ranking-and-selection procedures.
         ['system=[COLUMN, ...]'] [value=COLUMN] [where.COLUMN=VALUE] [n=10]
                                                      name the best system in your data
   python -m sweep select DESIGNS.csv command='./sim {COLUMN} --seed {seed}' [workers=8]
-        [cases=CASES.csv] [confidence=0.95] [tolerance=0] [generalize=true] [budget=500]
+        [confidence=0.95] [tolerance=0] [expected_loss=0.01] [budget=500]
+        [cases=CASES.csv] [generalize=true] [measure=time] [warmup=1]
                                                      run your simulator until the best is known
 
 Keys of a run:

@@ -79,7 +79,6 @@ def test_batches_go_on_from_their_file(capsys, monkeypatch, tmp_path):
     assert (tmp_path / "a.json").read_text() == saved
 
 
-@pytest.mark.filterwarnings("ignore:The outputs are skewed")
 def test_the_simpy_clinic_finds_the_best_of_erlangs_formula(capsys, monkeypatch, tmp_path):
     def steady_cost(desks, speed, wage):
         load, blocked = 9.0 / speed, 1.0
@@ -115,7 +114,7 @@ def test_the_classifiers_table_is_what_the_models_give(capsys, monkeypatch, tmp_
 
 def test_the_top_trials_of_a_search(capsys, monkeypatch):
     output = run_script("top_trials.py", capsys, monkeypatch)
-    assert "the evidence reached the threshold" in output and "of 8 designs" in output
+    assert "down to the target of 0.0005" in output and "The procedure was prudent" in output
 
 
 def test_the_simopt_newsvendor(capsys, monkeypatch):

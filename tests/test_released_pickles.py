@@ -50,7 +50,10 @@ def test_a_selection_with_designs_failures_and_runs_in_flight(later):
     while runs := selection.ask_runs():
         for run in runs:
             selection.tell_run(run, run.rng.normal(run.design.mean))
-    np.testing.assert_equal(vars(selection.result()), vars(expected))
+    found = vars(selection.result())
+    np.testing.assert_equal({key: found[key] for key in vars(expected)}, vars(expected))
+    np.testing.assert_equal(expected.gap_intervals, selection.result().gap_intervals)
+    assert expected.summary().startswith("Of 2 designs") and expected.cases is None
     assert list(expected.dropped.values()) == ["it broke", "so did this"]
     assert (later["run"].design, later["default"]) == ({"mean": 10.0}, "eoc_bonf")
 

@@ -66,6 +66,7 @@ class Selection:
         generalize: bool | None = None,
         confidence: float | None = None,
         tolerance: float | None = None,
+        expected_loss: float | None = None,
         budget: float | None = None,
         minimize: bool = False,
         n0: int | None = None,
@@ -91,6 +92,8 @@ class Selection:
     def ask(self) -> list[int]:
         """The system of each sample that this stage still needs; none when it is all done."""
         self._refuse_with_cases("ask")
+        if self._stages.interleaves:
+            return [key.system for key in self._stages.owed_runs()]
         systems, _, lacking = self._stages.owed()
         return systems.repeat(lacking).tolist()
 
@@ -178,6 +181,7 @@ class Selection:
         threshold: float | None = None,
         max_samples: int | None = None,
         confidence: float | None = None,
+        expected_loss: float | None = None,
         budget: float | None = None,
     ) -> None:
         """Go on towards a tighter target or a larger budget, with all outputs so far."""
@@ -188,7 +192,7 @@ class Selection:
                 "select_best again with the new one and a checkpoint, whose runs it will reuse."
             )
         changes = {"threshold": threshold, "max_samples": max_samples}
-        changes |= {"confidence": confidence, "budget": budget}
+        changes |= {"confidence": confidence, "expected_loss": expected_loss, "budget": budget}
         changes = {key: new for key, new in changes.items() if new is not None}
         keywords = displaced(self._keywords, changes, self._options.rules) | changes
         vars(self).update(vars(_restore(self._saved()._replace(keywords=keywords))))

@@ -19,6 +19,7 @@ def select_best(
     generalize: bool | None = None,
     confidence: float | None = None,
     tolerance: float | None = None,
+    expected_loss: float | None = None,
     budget: float | None = None,
     minimize: bool = False,
     n0: int | None = None,
@@ -44,8 +45,10 @@ def select_best(
     cases: a finite list of test cases, in any of those forms. The function is then called as
         `evaluate(design, case)`, with `rng=` if it names that, and at most once for each pair.
     generalize: the answer is to be about the population behind the cases, and not about these.
-    confidence, tolerance, budget: with cases, stop once the choice is within `tolerance` (0) of the
-        best with this probability (0.95); or after `budget` runs, which beside it is a cap.
+    confidence, tolerance: stop once the choice is within `tolerance` (0) of the best with this
+        probability (0.95). With these or the next two, the procedure is chosen for you.
+    expected_loss: stop once the choice falls short of the best by at most this, on average.
+    budget: stop after so many runs. Beside a confidence or an expected loss, it is a cap.
     allocation, stopping: a name from `python -m sweep list`, or your own function. A procedure
         that stops itself, such as "knpp", needs no `stopping`.
     threshold: β*, α* or the budget. By default α* is 0.05, and β* is 1% of the standard
@@ -61,7 +64,7 @@ def select_best(
 
     If anything fails on the way, the exception's `.selection` holds the samples so far.
 
-    >>> result = select_best(lambda i, rng: rng.normal(i / 2), 5, threshold=0.01, seed=1)
+    >>> result = select_best(lambda i, rng: rng.normal(i / 2), 5, confidence=0.95, seed=1)
     >>> result.best, result.reason
     (4, 'threshold')
     """
@@ -78,6 +81,7 @@ def select_best(
             generalize=generalize,
             confidence=confidence,
             tolerance=tolerance,
+            expected_loss=expected_loss,
             budget=budget,
             minimize=minimize,
             n0=n0,

@@ -4,178 +4,116 @@ import contextlib
 import csv
 import json
 import math
-import re
+import subprocess
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor
 from pathlib import Path
 from typing import Any
 
-from rands_core import Result, select_best
+from rands_core import Result, Selection, select_best
 from rands_core.basics.safe_text import one_line
-from rands_core.basics.value_kinds import Flag, Number
-from rands_core.errors import InputError, OutputError, RuleError, noted_run, unknown
+from rands_core.basics.value_kinds import Choice, Flag, Number
+from rands_core.errors import InputError, OutputError, RuleError, noted_run
+from rands_core.selection.results.picture import size_of
 from rands_core.selection.results.result_views import columns
-from rands_core.selection.runs.program import CaseProgram, Program
+from rands_core.selection.runs.program import Program
+from rands_core.selection.runs.runner import Running
 from sweep.commands import arguments
+from sweep.commands.select_inputs import COMMANDS, Design, make_program, read_cases, read_designs
 from sweep.text.formatting import count_text, spreadsheet_safe
 from sweep.text.terminal import say, warn
-from sweep.user_tables.cells import Table
-from sweep.user_tables.table import read_table
-from sweep.user_tables.words import is_aggregate
 
-Design = dict[str, str]
-
-_LITERAL = ("command", "pattern", "name", "checkpoint", "figure", "sheet", "cases")
+_LITERAL = ("command", "pattern", "name", "checkpoint", "figure", "sheet", "cases", "output_name")
 _FOR_LIBRARY = (
     *("minimize", "n0", "allocation", "stopping", "threshold", "delta_star", "max_samples", "tau"),
     *("seed", "common_random_numbers", "workers", "checkpoint", "progress", "timeout", "retries"),
-    *("on_error", "generalize", "confidence", "tolerance"),
+    *("on_error", "generalize", "confidence", "tolerance", "expected_loss", "budget"),
 )
-_OWN = ("file", "encoding", "budget", "json", "out", "cluster.address", "cluster.cpus")
+_CLUSTER = ("cluster.address", "cluster.cpus")
+_OWN = ("file", "encoding", "json", "out", "measure", "warmup", *_CLUSTER)
+_HOW = ("progress", "timeout", "retries", "on_error")
+_CLOSE_ENOUGH = 0.02  # of the best time, if no tolerance is given
 
 
 def main(words: list[str]) -> bool:
     given = arguments.parse(words, (*_LITERAL, *_FOR_LIBRARY, *_OWN), "file", _LITERAL)
     given = {key: value for key, value in given.items() if value is not None}
+    if timed := _is_timed(given):
+        given.setdefault("command", COMMANDS)
     if not {"file", "command"} <= given.keys():
         raise InputError(
             "Name a table of designs and a command: python -m sweep select designs.csv "
             "command='./sim --servers {servers} --seed {seed}'."
         )
     as_json = Flag().parse("json", given.get("json", False))
-    designs, cases = _read_designs(given), _read_cases(given)
-    program = _program(given, designs, cases)
-    keywords = _keywords(given, cases)
+    designs, cases = read_designs(given), read_cases(given)
+    program = make_program(given, designs, cases, timed)
+    keywords = _keywords(given, cases, timed)
+    output_name = given.get("output_name", "time in seconds" if timed else "output")
     _check_files(given)
-    sense = "smallest" if Flag().parse("minimize", given.get("minimize", False)) else "largest"
+    sense = "smallest" if Flag().parse("minimize", keywords.get("minimize", False)) else "largest"
     over = f", on {count_text(len(cases), 'case')}" if cases else ""
-    warn(f"Seeking the {sense} mean among {count_text(len(designs), 'design')}{over}.")
+    what = "mean" if output_name == "output" else f"mean {one_line(output_name)}"
+    warn(f"Seeking the {sense} {what} among {count_text(len(designs), 'design')}{over}.")
     with _executor(given) as executor, _as_messages("checkpoint" in given):
+        if timed and executor is None:
+            _warm_up(given, program, designs, keywords)
         result = select_best(program, designs, executor=executor, **keywords)
+    if not (timed or (result.variances > 0).any()):
+        warn(
+            "The output is the number that the command prints last. To time it, give measure=time."
+        )
     if as_json:
-        print(json.dumps(_as_json(result), indent=2))
+        print(json.dumps(_as_json(result, output_name), indent=2))
     else:
         for line in str(result).splitlines():
             say(line)
         say(f"Seed: {result.seed}")
-    _write_files(given, result)
+    _write_files(given, result, output_name)
     return result.reason != "max_samples"
 
 
-def _read_rows(path: Path, encoding: str | None, sheet: str | None) -> tuple[Table, list[Design]]:
-    """Cells stay as they were typed."""
-    table = read_table(path, encoding, True, sheet)
-    if len(set(table.names)) < len(table.names):
-        raise InputError(f"Two columns of {path} have one name. Rename one.")
-    cells = zip(*map(table.texts, range(len(table.names))), strict=True)
-    rows = [dict(zip(table.names, row, strict=True)) for row in cells]
-    for note in table.notes:
-        warn(f"Left out of {path}: {note}.")
-    return table, rows
+def _is_timed(given: dict[str, Any]) -> bool:
+    timed = Choice(("output", "time")).parse("measure", given.get("measure", "output")) == "time"
+    if "warmup" in given and not timed:
+        raise InputError("warmup is for timing a command. Give measure=time, or leave it out.")
+    if timed and "pattern" in given:
+        raise InputError("measure=time reads no output, so it takes no pattern. Leave one out.")
+    return timed
 
 
-def _read_cases(given: dict[str, Any]) -> list[Design]:
-    if "cases" not in given:
-        return []
-    path = Path(given["cases"]).expanduser()
-    table, rows = _read_rows(path, given.get("encoding"), None)
-    if table.notes and not any(f"{{{name}}}" in given["command"] for name in table.names):
-        read_table(path, given.get("encoding"), 1)  # a case with a comma has passed for the header
-    if not rows:
-        raise InputError(f"{path} needs a header, such as 'instance', and a case in each row.")
-    if _is_total(next(iter(rows[-1].values()))):
-        raise InputError(f"{table.place(len(rows) - 1)} is a total, and no case. Delete the row.")
-    return rows
-
-
-def _is_total(name: str) -> bool:
-    return is_aggregate(name) and "total" in name.lower()
-
-
-def _read_designs(given: dict[str, Any]) -> dict[str, Design]:
-    """By name."""
-    path = Path(given["file"]).expanduser()
-    table, rows = _read_rows(path, given.get("encoding"), given.get("sheet"))
-    usual = (name for name in table.names if name.lower() in ("name", "design"))
-    if (column := given.get("name") or next(usual, None)) and column not in table.names:
-        raise unknown("column", column, table.names)
-    found: dict[str, Design] = {}
-    for at, row in enumerate(rows):
-        name = row[column] if column else ", ".join(f"{key}={row[key]}" for key in row)
-        if not name or _is_total(name):
-            raise InputError(f"{table.place(at)} names no design. Name it, or delete the row.")
-        if name in found:
-            fix = "Give name=COLUMN, for a column that names each row once."
-            raise InputError(
-                one_line(f"{table.place(at)} repeats '{name}'. {fix if column else 'Delete it.'}")
-            )
-        found[name] = row
-    if len(found) < 2:
-        raise InputError(f"{path} needs a header and at least 2 designs, one to a row.")
-    return found
-
-
-def _program(given: dict[str, Any], designs: dict[str, Design], cases: list[Design]) -> Program:
-    first, case = next(iter(designs.values())), cases[0] if cases else {}
-    program = (CaseProgram if cases else Program)(
-        given["command"], first | case, given.get("pattern")
-    )
-    if cases:
-        _check_cases(given["cases"], program, first, cases)
-    seen: dict[tuple[str, ...], str] = {}
-    for name, design in designs.items():
-        words = tuple(program.check(design | case, here="cluster.address" not in given))
-        if (other := seen.setdefault(words, name)) != name:
-            differing = next(key for key in design if design[key] != designs[other][key])
-            raise InputError(
-                one_line(
-                    f"The designs '{other}' and '{name}' would run the same command. Put the "
-                    f"columns that tell them apart in it, such as {{{differing}}}, or delete one."
-                )
-            )
-    for key in sorted(program.fields - {"seed"}):
-        cells = (row[key] for row in (cases if key in case else designs.values()))
-        # Many programs read 12,5 as 12 and nothing as 0, without a word.
-        if odd := [cell for cell in cells if re.fullmatch(r"([-+]?\d+,\d+)?", cell)]:
-            warn(f"Warning: column '{key}' holds '{odd[0]}', which the program gets as typed.")
-    if "seed" not in program.fields:
-        if not cases:
-            warn(
-                "The command has no {seed}: the program must vary its own, and no run can be "
-                "repeated."
-            )
-        if Flag().parse("common_random_numbers", given.get("common_random_numbers", False)):
-            raise InputError("Common random numbers need {seed} in the command.")
-    return program
-
-
-def _check_cases(path: str, program: Program, design: Design, cases: list[Design]) -> None:
-    for name in sorted(program.fields & design.keys() & cases[0].keys()):
-        raise InputError(
-            one_line(f"The designs and {path} both have a column '{name}'. Rename one.")
-        )
-    if not program.fields & cases[0].keys():
-        example = f"{{{next(iter(cases[0]))}}}"
-        raise InputError(
-            one_line(
-                f"The command names no column of {path}, so all cases would run alike. Put one in "
-                f"it, such as {example}. The file's first line must be its header."
-            )
-        )
-    for case in cases:
-        program.check(design | case, here=False)
-
-
-def _keywords(given: dict[str, Any], cases: list[Design]) -> dict[str, Any]:
+def _keywords(given: dict[str, Any], cases: list[Design], timed: bool) -> dict[str, Any]:
     keywords = {"progress": True} | {key: given[key] for key in _FOR_LIBRARY if key in given}
-    if cases:
-        return keywords | {"cases": cases, "budget": given.get("budget")}
-    if "budget" in given:
-        if given.keys() & {"stopping", "threshold"}:
-            raise InputError("budget is a stopping rule of its own. Leave out the other.")
-        keywords |= {"stopping": "budget", "threshold": given["budget"]}
-    return keywords
+    keywords |= {"cases": cases} if cases else {}
+    if not timed:
+        return keywords
+    if "allocation" not in given:
+        keywords["allocation"] = "rounds"
+        if not given.keys() & {"tolerance", "delta_star", "expected_loss"}:
+            keywords["rounds_tolerance"] = _CLOSE_ENOUGH
+    if not given.keys() & {"expected_loss", "budget", "stopping", "threshold"}:
+        keywords.setdefault("confidence", 0.95)
+    if str(given.get("workers", 1)) != "1" or given.keys() & _CLUSTER:
+        warn("Warning: runs that are made at once slow each other, which can change their order.")
+    return {"minimize": True} | keywords
+
+
+def _warm_up(
+    given: dict[str, Any], program: Program, designs: dict[str, Design], keywords: dict[str, Any]
+) -> None:
+    """Fill the caches with runs that do not count. One that fails will fail again, and say why."""
+    runs = int(Number(0, 1000, whole=True).parse("warmup", given.get("warmup", 1)))
+    # Refuse bad keywords and compile the rules now, and not between the runs.
+    how = Running(**{key: keywords[key] for key in keywords.keys() & _HOW})
+    rest = keywords.keys() - {*_HOW, "checkpoint"}
+    with warnings.catch_warnings(action="ignore"):
+        Selection(designs, **{key: keywords[key] for key in rest})
+    case = keywords.get("cases", [{}])[0]
+    for design in designs.values():
+        with contextlib.suppress(RuleError, subprocess.TimeoutExpired):
+            for seed in range(1, runs + 1):
+                program.run(design | case, seed, how.timeout)
 
 
 def _check_files(given: dict[str, Any]) -> None:
@@ -194,7 +132,7 @@ def _check_files(given: dict[str, Any]) -> None:
 
 
 def _executor(given: dict[str, Any]) -> Any:
-    if not given.keys() & {"cluster.address", "cluster.cpus"}:
+    if not given.keys() & _CLUSTER:
         return contextlib.nullcontext()
     from workers.executor import RayExecutor
 
@@ -240,20 +178,21 @@ def _finite(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _as_json(result: Result) -> dict[str, Any]:
+def _as_json(result: Result, output_name: str) -> dict[str, Any]:
     keys = ("pcs", "pgs", "eoc", "threshold", "reason", "seed", "dropped", "warnings")
     return {
         "best": result.name,
         "design": result.design,
         **{
             key: _finite(getattr(result, key))
-            for key in (*keys, "confidence", "cases", "generalize")
+            for key in (*keys, "confidence", "tolerance", "cases", "generalize", "procedure")
         },
+        "summary": result.summary(output_name),
         "designs": _rows(result),
     }
 
 
-def _write_files(given: dict[str, Any], result: Result) -> None:
+def _write_files(given: dict[str, Any], result: Result, output_name: str) -> None:
     try:
         if "out" in given:
             rows = [row | {"design": spreadsheet_safe(row["design"])} for row in _rows(result)]
@@ -264,8 +203,8 @@ def _write_files(given: dict[str, Any], result: Result) -> None:
         if "figure" in given:
             from matplotlib.figure import Figure
 
-            figure = Figure((7, 1.4 + 0.25 * min(len(result.names), 30)), layout="constrained")
-            result.plot(figure.subplots())
+            figure = Figure(size_of(result), layout="constrained")
+            result.plot(figure.subplots(), output_name=output_name)
             figure.savefig(Path(given["figure"]).expanduser(), dpi=150)
     except OSError as error:
         raise RuleError(f"Cannot write {error.filename}: {error.strerror}.") from None

@@ -19,6 +19,7 @@ MAX_WORKERS = 4096
 _DEFAULT_ALPHA = 0.05
 _SWEEPS_ONLY = ("known_variance", "pbs_delta")
 _AS_ERROR = "the probability of an error: for 95% confidence, give 0.05"
+_LIKE_CONFIDENCES = (0.9, 0.95, 0.975, 0.99, 0.999)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -52,8 +53,7 @@ def parse_options(given: dict[str, Any]) -> Options:
     known = {*parameters, *own, "threshold", "variances"}
     for key in given.keys() - known:
         if instead := _instead(key, given[key]):
-            when = " without cases" * (key in wishes)
-            raise InputError(f"There is no setting '{key}'{when}. {instead}.")
+            raise InputError(f"There is no setting '{key}'. {instead}.")
         raise unknown(f"{rules.allocation.name} and {rules.stopping.name} setting", key, known)
     for rule, name in ((rules.allocation, allocation), (rules.stopping, stopping)):
         if not own["delta_star"] and _needs_delta_star(rule):
@@ -93,8 +93,8 @@ def _broken_pairing(rules: Rules) -> str | None:
         return None
     return (
         f"{rules.allocation.name} gives the designs unequal numbers of runs, which breaks the "
-        "pairing of common random numbers and can mislead it. Use allocation='frugal' with "
-        "stopping='frugal', or 'equal', or for a proven guarantee 'kn'."
+        "pairing of common random numbers and can mislead it. Give confidence, expected_loss or "
+        "budget in place of a procedure; or name 'frugal', 'equal' or 'kn'."
     )
 
 
@@ -131,15 +131,13 @@ def _for_large_k(rules: Rules, parsed: Settings) -> dict[str, int]:
 
 def _instead(key: str, value: Any) -> str | None:
     """What to write for a keyword that other tools have, where the nearest name would mislead."""
-    if key in ("budget", "total_budget", "max_budget"):
-        return f'Use stopping="budget", threshold={value!r}'
+    if key in ("total_budget", "max_budget"):
+        return f"Use budget={value!r}"
     if key in ("maximize", "maximise"):
         opposite = not Flag().parse(key, value)
         return f"Use minimize, which means the opposite: {key}={value!r} is minimize={opposite}"
-    if key == "tolerance":
-        return f'Use stopping="pgs_slep", delta_star={value!r}'
-    if key in ("alpha", "confidence", "pcs"):
-        return f'Use stopping="pcs_slep" and threshold, which is {_AS_ERROR}'
+    if key in ("alpha", "pcs"):
+        return "Use confidence, the probability of a right choice, as in confidence=0.95"
     return None
 
 
@@ -182,6 +180,11 @@ def _parse_threshold(rules: Rules, settings: Settings, threshold: Any) -> float 
         raise InputError(f"{error} {meaning}" if is_error else str(error)) from None
     if is_error and threshold > 0.5:
         warn(f"threshold={threshold:g} accepts a wrong choice more often than not. {meaning}")
+    if rules.stopping.name == "eoc_bonf" and threshold in _LIKE_CONFIDENCES:
+        warn(
+            f"threshold={threshold:g} is the loss that you accept, in the output's units. For a "
+            f"probability of being right, give confidence={threshold:g} in its place."
+        )
     if rules.has_budget:
         rules.check_budgets(settings, threshold, threshold)
     return threshold

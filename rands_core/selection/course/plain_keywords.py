@@ -2,9 +2,10 @@
 
 import dataclasses
 import inspect
+import math
 from typing import Any
 
-from rands_core.basics.value_kinds import NON_NEGATIVE, POSITIVE, Flag, Number
+from rands_core.basics.value_kinds import NON_NEGATIVE, POSITIVE, Flag, Number, PerSystem
 from rands_core.errors import InputError
 from rands_core.registry.cases import CASES, Cases
 from rands_core.registry.catalog import Catalog
@@ -16,7 +17,10 @@ from rands_core.selection.terms.signatures import EOC_BONF, OCBA_LL, RuleLike
 Keywords = dict[str, Any]
 
 FEWEST = 3  # outputs of a system before a rule that estimates its variance can judge it
-_PLAIN = ("cases", "generalize", "confidence", "tolerance", "budget")
+_PLAIN = ("cases", "generalize", "confidence", "tolerance", "expected_loss", "budget")
+_AIMS = {"confidence": ("pics", "pbs"), "expected_loss": ("eoc",)}  # the targets that serve each
+_OURS = ("thrifty", "prudent", "prudent_loss")  # stopping rules
+_ROOM = 5000  # runs for each design, in the default max_samples
 _CONFIDENCE = Number(0.5, 1, below=True)
 
 
@@ -51,43 +55,36 @@ def translate(
     given: Keywords, wishes: Keywords, designs: Designs | None
 ) -> tuple[Keywords, Keywords, Keywords]:
     """The procedure's keywords; the wishes that those do not express; settings for the cases."""
-    if not (designs and designs.cases):
-        if "generalize" in wishes:
-            raise InputError("generalize is about a list of cases. Give cases, or leave it out.")
-        return given | wishes, {}, {}  # which are refused with the way to say them
-    count, generalize = (
-        len(designs.cases),
-        Flag().parse("generalize", wishes.get("generalize", False)),
-    )
-    _check_cases(given, count, generalize)
-    given = given | _rules(given, wishes)
+    count = len(designs.cases) if designs else 0
+    if not (count or wishes):
+        return given, {}, {}
+    generalize = Flag().parse("generalize", wishes.get("generalize", False))
+    _check(given, wishes, count, generalize)
+    given = given | {"k": COMMON["k"].kind.parse("k", given["k"])}
+    given = given | _rules(given, wishes, bool(count))
     kept: Keywords = {"generalize": True} if generalize else {}
     if "tolerance" in wishes:
-        given |= _in_place_of(
-            "delta_star", given, "tolerance", NON_NEGATIVE.parse("tolerance", wishes["tolerance"])
-        )
-    if "confidence" in wishes:
-        given |= _in_place_of("threshold", given, "confidence", _error(given, wishes["confidence"]))
+        tolerance = NON_NEGATIVE.parse("tolerance", wishes["tolerance"])
+        given |= _in_place_of("delta_star", given, "tolerance", tolerance)
+    for wish in wishes.keys() & _AIMS:
+        given |= _in_place_of("threshold", given, wish, _threshold(given, wish, wishes[wish]))
     if "budget" in wishes and given["stopping"] == "budget":
         kind = Number(1, 1e9, whole=True) if given["costs"] is None else POSITIVE
         given |= _in_place_of("threshold", given, "budget", kind.parse("budget", wishes["budget"]))
     elif "budget" in wishes:
         kept["budget"] = _cap(given, wishes["budget"])
         given["max_samples"] = min(kept["budget"], given["max_samples"] or kept["budget"])
-    if given["max_samples"] is None:
-        needed = given["threshold"] if given["stopping"] == "budget" and given["threshold"] else 0
-        needed = max(int(POSITIVE.parse("budget", needed or 1)), given["k"] * count)
-        given["max_samples"] = min(max(needed, COMMON["max_samples"].default), 10**9)
-    return given, kept, {CASES: Cases(count, are_all=not generalize)}
+    given |= _sizes(given, count)
+    return given, kept, {CASES: Cases(count, are_all=not generalize)} if count else {}
 
 
 def displaced(keywords: Keywords, changes: Keywords, rules: Rules) -> Keywords:
     """A selection's keywords, without what these changes take the place of."""
-    if not (keywords.get("designs") and keywords["designs"].cases):
-        return keywords
     wishes, gone = changes.keys() - rules.parameters.keys(), set[str]()
-    if "confidence" in wishes:
-        gone |= {"threshold", *["stopping"] * rules.has_budget}
+    for wish in wishes & _AIMS.keys():
+        is_ours = rules.stopping.name in _OURS and not rules.stopping.source
+        other_aim = is_ours and rules.stopping.target not in _AIMS[wish]
+        gone |= {"threshold", *["stopping"] * (rules.has_budget or other_aim)}
     if "budget" in wishes:
         gone |= {"max_samples", *["threshold"] * rules.has_budget}
     if "max_samples" in changes and "budget" not in rules.parameters:
@@ -95,35 +92,81 @@ def displaced(keywords: Keywords, changes: Keywords, rules: Rules) -> Keywords:
     return keywords | dict.fromkeys(gone)
 
 
-def _check_cases(given: Keywords, count: int, generalize: bool) -> None:
+def _check(given: Keywords, wishes: Keywords, count: int, generalize: bool) -> None:
+    if "generalize" in wishes and not count:
+        raise InputError("generalize is about a list of cases. Give cases, or leave it out.")
     if generalize and count < FEWEST:
         raise InputError(
             f"generalize needs at least {FEWEST} cases to judge their spread, not {count}. Add "
             "cases, or leave it out for an answer about these."
         )
-    if given["prior"] is not None and not generalize:
+    if count and given["prior"] is not None and not generalize:
         raise InputError(
             "A mean over all the cases is exact, so it takes no prior. Leave that out."
         )
-    if given["allocation"] is OCBA_LL and (given["goal"] != "best" or given["k"] > MAX_K):
+    if "expected_loss" in wishes and (others := wishes.keys() & {"confidence", "tolerance"}):
         raise InputError(
-            f"With cases, the default procedure selects the best of up to {MAX_K:,} designs. For "
-            "anything else, name an allocation and a stopping rule."
+            f"expected_loss and {min(others)} are two ways to say how good the choice must be. "
+            "Give one of the two."
         )
 
 
-def _rules(given: Keywords, wishes: Keywords) -> Keywords:
-    allocation = "thrifty" if given["allocation"] is OCBA_LL else given["allocation"]
-    stopping, rule = given["stopping"], find_rule("allocation", allocation)
-    if stopping is None or stopping is EOC_BONF:
-        aims = wishes.keys() & {"confidence"} or given["threshold"] is not None
-        on_budget = rule.needs_budget or ("budget" in wishes and not aims)
-        stopping = None if rule.stops_itself else "budget" if on_budget else "thrifty"
-        if rule.needs_budget and "budget" not in wishes and given["threshold"] is None:
-            raise InputError(f"{rule.name} plans for a budget. Give budget, a number of runs.")
-    elif not callable(stopping):
-        stopping = find_rule("stopping", stopping).name
+def _rules(given: Keywords, wishes: Keywords, has_cases: bool) -> Keywords:
+    """Those that were named, and ours in place of the others."""
+    allocation, stopping = given["allocation"], given["stopping"]
+    is_open = stopping is None or stopping is EOC_BONF
+    if is_open and given["threshold"] is not None and not (has_cases or wishes.keys() & _AIMS):
+        if "tolerance" in wishes and allocation is OCBA_LL:
+            raise InputError("tolerance goes with confidence. Give that in place of threshold.")
+        return {}  # the threshold is the default stopping rule's
+    on_cases = has_cases and given["goal"] == "best" and "expected_loss" not in wishes
+    if allocation is OCBA_LL and given["k"] > MAX_K:
+        allocation = _for_many(wishes, has_cases)
+    elif allocation is OCBA_LL:
+        allocation = "thrifty" if on_cases else "prudent"
+    rule = find_rule("allocation", allocation)
+    if not is_open:
+        stopping = stopping if callable(stopping) else find_rule("stopping", stopping).name
+    elif rule.stops_itself:
+        stopping = None
+    elif rule.needs_budget and "budget" not in wishes and given["threshold"] is None:
+        raise InputError(f"{rule.name} plans for a budget. Give budget, a number of runs.")
+    elif rule.needs_budget or (
+        "budget" in wishes and not wishes.keys() & _AIMS and given["threshold"] is None
+    ):
+        stopping = "budget"
+    elif "expected_loss" in wishes:
+        stopping = "prudent_loss"
+    else:
+        is_thrifty = on_cases and rule.shared_memory != "prudent"
+        stopping = "thrifty" if is_thrifty or rule.shared_memory == "thrifty" else "prudent"
     return {"allocation": allocation, "stopping": stopping}
+
+
+def _for_many(wishes: Keywords, has_cases: bool) -> str:
+    if has_cases or "budget" not in wishes or wishes.keys() & _AIMS:
+        raise InputError(
+            f"Of over {MAX_K:,} designs, a procedure is chosen for you only with a budget alone "
+            "and no cases. For anything else, name an allocation and a stopping rule."
+        )
+    return "sequential_halving"
+
+
+def _sizes(given: Keywords, cases: int) -> Keywords:
+    """The limit and the first stage, where they were left open."""
+    k, found, allocation = given["k"], {}, find_rule("allocation", given["allocation"])
+    on_budget = given["stopping"] == "budget" and given["threshold"]
+    budget = POSITIVE.parse("budget", given["threshold"]) if on_budget else 0
+    is_ours = allocation.shared_memory == "prudent"
+    if given["max_samples"] is None and (cases or budget or is_ours):
+        needed = max(int(budget), k * (cases or _ROOM * is_ours))
+        found["max_samples"] = min(max(needed, COMMON["max_samples"].default), 10**9)
+    if given["n0"] is None and is_ours and given["stopping"] in ("budget", *_OURS):
+        costs = given["costs"] is not None and PerSystem(POSITIVE).parse("costs", given["costs"])
+        limit = COMMON["max_samples"].kind.parse("max_samples", (given | found)["max_samples"])
+        rounds = min(limit / k, (budget or math.inf) / (sum(costs) if costs else k))
+        found["n0"] = max(int(min(rounds / 2, allocation.n0 or 1)), 1)
+    return found
 
 
 def _in_place_of(key: str, given: Keywords, wish: str, value: Any) -> Keywords:
@@ -132,12 +175,15 @@ def _in_place_of(key: str, given: Keywords, wish: str, value: Any) -> Keywords:
     return {key: value}
 
 
-def _error(given: Keywords, confidence: Any) -> float:
+def _threshold(given: Keywords, wish: str, value: Any) -> float:
     kind = "allocation" if find_rule("allocation", given["allocation"]).stops_itself else "stopping"
-    if (rule := find_rule(kind, given[kind])).target not in ("pics", "pbs") or rule.rising:
-        raise InputError(f"{rule.name} does not stop at a confidence. Leave one of the two out.")
+    if (rule := find_rule(kind, given[kind])).target not in _AIMS[wish] or rule.rising:
+        aim = "a confidence" if wish == "confidence" else "an expected loss"
+        raise InputError(f"{rule.name} does not stop at {aim}. Leave one of the two out.")
+    if wish == "expected_loss":
+        return Number(1e-100).parse(wish, value)
     try:
-        return float(f"{1 - _CONFIDENCE.parse('confidence', confidence):.12g}")
+        return float(f"{1 - _CONFIDENCE.parse(wish, value):.12g}")
     except InputError as error:
         raise InputError(f"{error} For 95%, give 0.95.") from None
 

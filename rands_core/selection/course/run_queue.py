@@ -20,7 +20,7 @@ class RunQueue:
         self.answers: dict[RunKey, float | Failure] = {}  # come, and not yet used
         self._unsent: deque[RunKey] = deque()
         self._sent: set[RunKey] = set()
-        self._workers = workers = stages.options.keywords["workers"]
+        workers = stages.options.keywords["workers"]
         self._ahead = workers > 1 and stages.rules.allocation.parallel
         # Some runs wait ready, so that one slow output does not leave the workers idle.
         self._window = workers + workers // 4
@@ -94,16 +94,7 @@ class RunQueue:
 
     def _plan(self) -> None:
         if not self.planned:
-            systems, have, lack = (each.tolist() for each in self.stages.owed())
-            stage = [
-                RunKey(i, j)
-                for i, first, count in zip(systems, have, lack, strict=True)
-                for j in range(first, first + count)
-            ]
-            # In rounds, the first stage gives each design some outputs before it ends.
-            self._add(
-                sorted(stage, key=lambda key: key.replication) if self._workers > 1 else stage
-            )
+            self._add(self.stages.owed_runs())
         if self._ahead and 0 < len(self.planned) < self._window:
             in_flight = [key.system for key in self.planned]
             counts = Counter(in_flight)

@@ -1,16 +1,21 @@
 """The course of one procedure: what it is owed, what it would ask next, and when it has ended."""
 
+import random
+
 import numpy as np
 from numpy.typing import NDArray
 
 from rands_core.errors import InputError
 from rands_core.selection.course import default_threshold
+from rands_core.selection.course.conclusions import flat_ties
 from rands_core.selection.course.history import History
 from rands_core.selection.course.keywords import Options
 from rands_core.selection.course.plain_keywords import FEWEST
 from rands_core.selection.course.stepper import Indices, Stepper
-from rands_core.selection.terms.records import Dropped, Output, Summary
+from rands_core.selection.terms.records import Dropped, Output, RunKey, Summary
 from rands_core.selection.terms.warning import warn
+
+_TIED_AFTER = 60  # equal outputs of each: enough to show an event in 5% of the runs
 
 
 class Stages:
@@ -108,6 +113,28 @@ class Stages:
         have = self._count[self._stage]
         return self.systems[self._stage], have, np.maximum(self._wanted[self._stage] - have, 0)
 
+    @property
+    def interleaves(self) -> bool:
+        """Whether this stage's runs must be made in rounds, so that drift strikes all alike."""
+        self.catch_up()
+        first = not self.begun and any(rule.interleaves for rule in self.rules.present)
+        return first or self.rules.allocation.in_rounds
+
+    def owed_runs(self) -> list[RunKey]:
+        """In the order in which to make them."""
+        systems, have, lack = (each.tolist() for each in self.owed())
+        runs = [
+            RunKey(i, j)
+            for i, first, count in zip(systems, have, lack, strict=True)
+            for j in range(first, first + count)
+        ]
+        if self.rules.allocation.in_rounds:  # no design is always the one that follows another
+            random.Random(self.options.keywords["seed"] + self._state.total).shuffle(runs)
+        # With workers, rounds give each design some outputs before the first stage ends.
+        if self.options.keywords["workers"] > 1 or self.interleaves:
+            runs.sort(key=lambda key: key.replication)
+        return runs
+
     def catch_up(self) -> None:
         if self.reason is None and not self._owed:
             self.advance()
@@ -129,17 +156,30 @@ class Stages:
         self._stage, samples = self.stepper.requests()
         self.reason = None
         if self.reaches(measure):
-            self.reason, self._stage, samples = "threshold", self._stage[:0], samples[:0]
+            self._stage = self._unproven_ties()
+            self.reason, samples = (
+                None if len(self._stage) else "threshold",
+                np.ones_like(self._stage),
+            )
         elif not len(samples):
             self.reason = self._why_ended()
         self._wanted[self._stage] = self._count[self._stage] + samples
         self._owed = int(samples.sum())
 
+    def _unproven_ties(self) -> Indices:
+        """The systems to run again, if a rule would stop on outputs that are merely equal."""
+        state = self._state
+        if any(rule.needs_history for rule in self.rules.present):  # these have seen it themselves
+            return self._stage[:0]
+        tied = flat_ties(state)
+        tied = tied[state.count[tied] < min(_TIED_AFTER, state.cases)]
+        return tied[: max(state.plan.max_samples - state.total, 0)]
+
     def _why_ended(self) -> str:
         state, keywords = self._state, self.options.keywords
         if state.plan.censored:
             is_cap = keywords.get("budget") == keywords["max_samples"]
-            return "budget" if is_cap and self.options.designs.cases else "max_samples"
+            return "budget" if is_cap and "budget" not in self.rules.parameters else "max_samples"
         met_all = (state.count[state.survivors] == state.cases) & (state.survivor_count > 1)
         if self.rules.has_budget:
             return "cases" if met_all.all() else "budget"

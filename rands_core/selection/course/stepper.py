@@ -3,13 +3,12 @@
 import contextlib
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rands_core.engine.next_stage import Procedure, allocate, consult, decide, selected
-from rands_core.engine.private_state import ESTIMATES, Memory
+from rands_core.engine.private_state import Memory
 from rands_core.engine.ranking import find_best, set_best
 from rands_core.engine.requests import REQUESTED
 from rands_core.engine.running_statistics import (
@@ -36,6 +35,7 @@ from rands_core.registry.assembly import build_procedure, build_state, set_prior
 from rands_core.registry.binding import Binder, describe
 from rands_core.registry.combination import MAX_MEMORY, Rules
 from rands_core.registry.declaration import Rule, Settings
+from rands_core.selection.course.conclusions import Conclusions, conclusions
 from rands_core.selection.course.plain_keywords import FEWEST
 
 Indices = NDArray[np.int64]
@@ -128,22 +128,6 @@ def _settle(state: State, procedure: Procedure, stopping: Call) -> None:
     if not procedure.goal.entry:
         set_best(state, selected(state, procedure, stopping))
     _forget(state)
-
-
-def _allow_for_few_outputs(state: State) -> None:
-    """One or two say little of a variance, so they get the largest that there is a sign of."""
-    if state.moments.known_variance or not (few := state.count < FEWEST).any():
-        return
-    largest = max((state.moments.squares / np.maximum(state.dof, 1)).max(), state.mean.var())
-    unseen = 1 - state.count[few] / (state.moments.population or np.inf)
-    state.moments.error_var[few] = (largest or 1.0) / state.n[few] * unseen
-    state.dof[few] = np.maximum(state.dof[few], 2.0)
-    state.moments.inverse_dof[few] = 1 / state.dof[few]
-
-
-class Conclusions(NamedTuple):
-    errors: NDArray  # of each mean by itself
-    risks: tuple[float, float, float] | None  # 1 - PCS, 1 - PGS and EOC, if a rule gives its own
 
 
 _IDLE = Rule("allocation", lambda state: REQUESTED, interpreted=True)
@@ -240,18 +224,7 @@ class Stepper:
                 procedure = self._procedure if again else self._idle
                 _advance(state, procedure, self._stopping if concluded else self._no_rule)
             _settle(state, self._procedure, self._stopping)
-            if own := next((m for m in memories if m.estimated_stage == state.stage), None):
-                mean, error, dof, whole = own.estimates.reshape(-1, ESTIMATES).T.copy()
-                if not dof.all():
-                    raise RuleError("A rule that calls estimate() must do so for every system.")
-                state.mean[:], state.dof[:] = mean, dof
-                state.moments.error_var[:] = error**2
-                state.moments.inverse_dof[:] = np.maximum(1 / dof, 1e-30)
-            else:
-                _allow_for_few_outputs(state)
-                whole = np.sqrt(state.moments.error_var)
-            judged = (m for m in memories if m.judged_stage == state.stage)
-            yield Conclusions(whole, next(((m.wrong, m.bad, m.loss) for m in judged), None))
+            yield conclusions(state, memories)
 
     @contextlib.contextmanager
     def undone(self, *, memories: bool = True) -> Iterator[None]:

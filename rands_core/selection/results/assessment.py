@@ -1,145 +1,121 @@
-"""From the engine's state to a `Result`: the bounds, and who is still in contention."""
+"""From the engine's state to a `Result`."""
 
+import dataclasses
 import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rands_core.engine.evidence_tables import (
-    OPPORTUNITY_COST,
-    PROBABILITY,
-    bad_probability,
-    expected_loss,
-)
-from rands_core.engine.pair_measures import WELCH
 from rands_core.engine.state import State
 from rands_core.errors import InputError
-from rands_core.numerics.student import log_psi, log_t_tail
+from rands_core.registry.combination import Rules
+from rands_core.selection.course.conclusions import Conclusions, flat_ties
 from rands_core.selection.course.stages import Stages
 from rands_core.selection.results import cautions
 from rands_core.selection.results.result import Result
-
-_LEFT_OUT = 0.05  # the most probability that the best is no contender
+from rands_core.selection.results.spreads import spreads
+from rands_core.selection.results.verdict import Verdict, judge, variances
 
 
 def assess(stages: Stages, reason: str | None, *, with_cautions: bool = True) -> Result:
-    options, stepper, systems = stages.options, stages.stepper, stages.systems
-    state, cases = stepper.state, len(options.designs.cases)
+    state = stages.stepper.state
     if not stages.begun:
         raise InputError(f"There is no result before each system has n0 = {state.n0} outputs.")
-
-    def spread(values: NDArray, missing: float = math.nan) -> NDArray:
-        """By the designs' first numbers."""
-        found = np.full(stages.k, missing, values.dtype)
-        found[systems] = values[: len(systems)]
-        return found
-
-    def describe(order: NDArray, contenders: NDArray, bounds: Any, errors: NDArray) -> Result:
-        counts, best = spread(state.count, 0), int(systems[order[0]])
-        for i, each in stages.dropped.items():
-            counts[i] = len(each.outputs)
-        found = cautions.about(stages, reason) if with_cautions else ()
-        return Result(
-            best,
-            np.append(systems[order], np.array(list(stages.dropped), np.int64)),
-            counts,
-            spread(stepper.sign * state.mean + 0.0),  # no minus zero
-            spread(_variances(state)),
-            **dict(zip(("pcs", "pgs", "eoc"), bounds, strict=True)),
-            cost=state.spent + stages.wasted,
-            threshold=stages.threshold,
-            reason=reason,
-            seed=options.keywords["seed"],
-            design=options.designs.values[best],
-            names=options.designs.names,
-            errors=spread(errors),
-            dof=spread(state.dof),
-            contenders=systems[order[contenders[order]]],
-            survivors=systems[np.sort(state.survivors[: len(systems)])],
-            dropped={options.designs.names[i]: each.reason for i, each in stages.dropped.items()},
-            warnings=found,
-            cases=cases or None,
-            generalize=bool(cases and not state.moments.population),
-            tolerance=options.keywords["delta_star"],
-        )
-
-    if len(systems) == 1:  # nothing was compared
-        errors = np.sqrt(state.moments.error_var)
-        return describe(np.array([0]), np.array([True]), [math.nan] * 3, errors)
-    with stepper.concluding(stale=stages.history.stale) as (errors, risks):
-        for_best = options.keywords["goal"] == "best"
-        order = np.argsort(-state.mean, kind="stable") if for_best else state.pairs.order
-        order = np.append(state.best, order[order != state.best])
-        wrong = _wrong(state, 0.0)
-        if risks:
-            bounds = 1 - risks[0], 1 - risks[1], risks[2]
-            scale = min(risks[0] / max(wrong.sum(), 1e-300), 1.0)
-            return describe(order, _contenders(state, wrong * scale), bounds, errors)
-        slack = options.keywords["delta_star"]
-        pcs = _all_right(wrong)
-        pgs = max(_all_right(_wrong(state, slack)), pcs) if slack else pcs
-        return describe(order, _contenders(state, wrong), (pcs, pgs, _loss(state)), errors)
+    if len(stages.systems) == 1:  # nothing was compared
+        alone = Conclusions(np.sqrt(state.moments.error_var), False, None)
+        found = _describe(stages, alone, Verdict(np.array([0]), np.array([True]), *[math.nan] * 3))
+        return _with_cautions(stages, found, reason, with_cautions)
+    with stages.stepper.concluding(stale=stages.history.stale) as concluded:
+        verdict = judge(state, concluded, stages.options.keywords)
+        found = _describe(stages, concluded, verdict)
+        found["_tied"] = reason in ("threshold", "procedure") and _is_tie(stages, concluded)
+    if found["_tied"] and concluded.risks:  # which have not reached the threshold
+        reason = "procedure"
+    return _with_cautions(stages, found, reason, with_cautions)
 
 
-def _variances(state: State) -> NDArray:
-    """The rules take an exact mean's to be zero."""
-    met = state.moments.squares / np.maximum(state.count - 1, 1)
-    return np.where(state.count == state.moments.population, met, state.var)
+def _is_tie(stages: Stages, concluded: Conclusions) -> bool:
+    """A rule with figures of its own stops short of its target only for equal outputs."""
+    if not concluded.risks:
+        return bool(len(flat_ties(stages.stepper.state)))
+    stopping = stages.rules.stopping
+    reached = concluded.risks[2 if stopping.target == "eoc" else 1]
+    return stopping.shared_memory == "prudent" and reached > stages.threshold * (1 + 1e-9)
 
 
-def _all_right(wrong: NDArray) -> float:
-    return float(np.prod(1 - wrong))
-
-
-def _reversed(state: State, slack: float) -> list[tuple[int, float, float, float]]:
-    """(pair, z, error, dof) where a rule has put the lower mean first. The tables see a tie."""
-    upper, lower, moments = state.pairs.upper, state.pairs.lower, state.moments
-    gaps, found = state.mean[upper] - state.mean[lower] + slack, []
-    for p in np.flatnonzero(gaps < 0):
-        pair = [upper[p], lower[p]]
-        variance = max(moments.error_var[pair].sum(), 1e-300)
-        inverse = (moments.error_var[pair] / variance) ** 2 @ moments.inverse_dof[pair]
-        error = math.sqrt(variance)
-        found.append((int(p), gaps[p] / error, error, max(1 / max(inverse, 1e-30), 2.0)))
+def _by_design(stages: Stages, values: NDArray, missing: float = math.nan) -> NDArray:
+    """By the designs' first numbers."""
+    found = np.full(stages.k, missing, values.dtype)
+    found[stages.systems] = values[: len(stages.systems)]
     return found
 
 
-def _wrong(state: State, slack: float) -> NDArray:
-    """For each comparison, the probability that it is wrong by more than the slack."""
-    bad_probability(state, slack)  # fills the table
-    wrong = _values(state, PROBABILITY, slack)
-    for p, z, _, dof in _reversed(state, slack):
-        wrong[p] = math.exp(log_t_tail(z, dof))
-    return wrong
+def _chosen(state: State, order: NDArray, goal: Any) -> NDArray:
+    if goal == "best" or len(order) == 1:
+        return order[:1]
+    return order if goal == "ranking" else order[np.isin(order, state.pairs.upper)]
 
 
-def _loss(state: State) -> float:
-    total = expected_loss(state)
-    if reversed_pairs := _reversed(state, 0.0):
-        losses = _values(state, OPPORTUNITY_COST, 0.0)
-        for p, z, error, dof in reversed_pairs:
-            total += error * math.exp(log_psi(z, dof)) - losses[p]
-    return float(total)
+def _procedure(rules: Rules) -> str:
+    allocation, stopping = rules.allocation, rules.stopping
+    is_one = allocation.shared_memory and allocation.shared_memory == stopping.shared_memory
+    if is_one or allocation.stops_itself or rules.has_budget:
+        return allocation.name
+    return f"{allocation.name} with the stopping rule {stopping.name}"
 
 
-def _values(state: State, measure: int, slack: float) -> NDArray:
-    (table,) = (
-        each
-        for each in state.evidence.tables[: state.evidence.size]
-        if (each.measure, each.slack, each.least_gap, each.approximation)
-        == (measure, slack, 0.0, WELCH)
-    )
-    return table.value[: state.pairs.size] * table.unit
+def _describe(stages: Stages, concluded: Conclusions, verdict: Verdict) -> dict[str, Any]:
+    """A result's fields, from the state as it stands."""
+    options, stepper, systems, order = stages.options, stages.stepper, stages.systems, verdict.order
+    state, keywords, stopping = stepper.state, options.keywords, stages.rules.stopping
+    counts, best = _by_design(stages, state.count, 0), int(systems[order[0]])
+    for i, each in stages.dropped.items():
+        counts[i] = len(each.outputs)
+    has_outputs = any(rule.needs_history for rule in stages.rules.present)
+    # Without figures of its own, a rule's errors are those from which the theory's come.
+    errors = concluded.errors if concluded.risks else np.sqrt(state.moments.error_var)
+    share = keywords.get("rounds_tolerance", 0.0) if stages.rules.allocation.in_rounds else 0.0
+    return {
+        "best": best,
+        "ranking": np.append(systems[order], np.array(list(stages.dropped), np.int64)),
+        "chosen": systems[_chosen(state, order, keywords["goal"])],
+        "counts": counts,
+        "means": _by_design(stages, stepper.sign * state.mean + 0.0),  # no minus zero
+        "variances": _by_design(stages, variances(state)),
+        "pcs": verdict.pcs,
+        "pgs": verdict.pgs,
+        "eoc": verdict.eoc,
+        "cost": state.spent + stages.wasted,
+        "threshold": stages.threshold,
+        "seed": keywords["seed"],
+        "design": options.designs.values[best],
+        "names": options.designs.names,
+        "errors": _by_design(stages, errors),
+        "dof": _by_design(stages, state.dof),
+        "contenders": systems[order[verdict.contenders[order]]],
+        "survivors": systems[np.sort(state.survivors[: len(systems)])],
+        "dropped": {options.designs.names[i]: each.reason for i, each in stages.dropped.items()},
+        "cases": len(options.designs.cases) or None,
+        "generalize": bool(options.designs.cases and not state.moments.population),
+        "tolerance": max(keywords["delta_star"], share * float(abs(state.mean[order[0]]))),
+        "procedure": _procedure(stages.rules),
+        "_goal": keywords["goal"] if isinstance(keywords["goal"], str) else "own",
+        "_sense": stepper.sign,
+        "_target": None if stopping.rising or stopping.source else stopping.target,
+        "_judged": bool(concluded.risks),
+        **{
+            key: _by_design(stages, value) if isinstance(value, np.ndarray) else value
+            for key, value in spreads(state, concluded, stepper.sign, has_outputs).items()
+        },
+    }
 
 
-def _contenders(state: State, wrong: NDArray) -> NDArray[np.bool_]:
-    """The choice, and those in the comparisons that hold all but 5% of the risk, by Bonferroni."""
-    by_risk = np.argsort(wrong, kind="stable")
-    open_pairs = by_risk[wrong[by_risk].cumsum() > _LEFT_OUT]
-    found = np.arange(state.k) == state.best
-    if (exact := state.count == state.moments.population)[state.best]:  # ties, but for rounding
-        size = np.maximum(abs(state.mean), np.sqrt(_variances(state)))
-        found |= exact & (abs(state.mean - state.mean[state.best]) <= 1e-13 * size)
-    found[state.pairs.upper[open_pairs]] = found[state.pairs.lower[open_pairs]] = True
-    return found
+def _with_cautions(
+    stages: Stages, found: dict[str, Any], reason: str | None, wanted: bool
+) -> Result:
+    result = Result(**found, reason=reason)
+    if not wanted:
+        return result
+    warnings, doubt = cautions.about(stages, result)
+    return dataclasses.replace(result, warnings=warnings, _doubt=doubt)

@@ -34,9 +34,24 @@ class Findings:
     cases: int | None = None  # how many were listed
     generalize: bool = False  # whether it is about the population behind them
     tolerance: float = 0.0  # δ*
+    chosen: Any = None  # the systems of the answer, by rank
+    procedure: str = ""  # its rules, by name
+    # For the views, and private.
+    _goal: str = "best"
+    _sense: float = 0.0  # -1 to minimise; zero if an earlier release did not keep it
+    _target: str | None = None  # what `threshold` is: "pbs", "pics" or "eoc"
+    _judged: bool = False  # whether pcs, pgs and eoc are a rule's own figures
+    _doubt: str | None = None  # why those of the theory do not hold
+    _tied: bool = False  # whether it has ended on leaders with equal outputs
+    _mean_errors: Any = None  # for the intervals, where a rule gives its own estimates
+    _gap_errors: Any = None  # likewise, of each gap to the best
+    _leans: Any = None  # each mean's skewness, where the rule has also kept the outputs
+    _limits: tuple[float, float] = (-np.inf, np.inf)  # at which outputs have piled up
 
     def __post_init__(self) -> None:
-        """Fill in what a result of release 0.1 lacks."""
+        """Fill in what a result of an earlier release lacks."""
+        if self.chosen is None:
+            vars(self)["chosen"] = np.array([self.best])
         if not len(self.names):
             vars(self).update(
                 design=self.best,
@@ -49,7 +64,7 @@ class Findings:
             )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"cases": None, "generalize": False, "tolerance": 0.0} | state)
+        vars(self).update(state)  # the class holds the defaults
         self.__post_init__()
 
     @property

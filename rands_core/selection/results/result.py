@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from rands_core.selection.results import result_views
+import numpy as np
+from numpy.typing import NDArray
+
+from rands_core.selection.results import intervals, picture, result_views, sentences
 from rands_core.selection.results.findings import Findings
 
 
@@ -11,13 +14,30 @@ from rands_core.selection.results.findings import Findings
 class Result(Findings):
     """Where a selection stands. Arrays have one element for each system; NaN if it was dropped."""
 
+    @property
+    def intervals(self) -> NDArray[np.float64]:
+        """k × 2: a 95% interval for each system's mean."""
+        return intervals.of_means(self, np.arange(len(self.counts)))
+
+    @property
+    def gap_intervals(self) -> NDArray[np.float64]:
+        """k × 2: a 95% interval for how much worse each system's mean is than that of `best`."""
+        return intervals.of_gaps(self, np.arange(len(self.counts)))[1]
+
+    def summary(self, output_name: str = "output") -> str:
+        """A paragraph for a report. `output_name` says what was measured, as in "waiting time"."""
+        return sentences.summary(self, output_name)
+
     def to_frame(self) -> Any:
         """A pandas data frame with a row for each design, the chosen one first."""
         return result_views.frame(self)
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the leading designs' means and intervals. Returns the matplotlib axes."""
-        return result_views.plot(self, ax)
+    def plot(self, ax: Any = None, *, output_name: str = "output") -> Any:
+        """Draw the leading designs' means and intervals on matplotlib's axes, and return those.
+
+        output_name: what was measured, for the axis.
+        """
+        return picture.plot(self, ax, output_name)
 
     def __repr__(self) -> str:
         return result_views.text(self)

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Collection, Mapping
 from typing import IO
 
@@ -30,25 +31,32 @@ def seed_from(rng: np.random.Generator) -> int:
 
 
 class Program:
-    """A simulator of (design, rng). `{column}` and `{seed}` in the command are filled in."""
+    """A simulator of (design, rng). `{column}` and `{seed}` in the command are filled in.
 
-    def __init__(self, command: str, columns: Collection[str], pattern: str | None = None) -> None:
-        try:
-            self._words = _split(command)
-        except ValueError as error:
-            raise InputError(f"The command cannot be split into arguments: {error}.") from None
-        if not self._words:
-            raise InputError("The command is empty.")
-        self.fields = {name for word in self._words for name in _FIELD.findall(word) if name}
-        for name in sorted(self.fields - {*columns, "seed"}):
-            refusal = unknown("column", name, {*columns, "seed"})
-            raise InputError(f"In the command: {refusal} For a brace itself, write it twice.")
-        if "seed" in self.fields and "seed" in columns:
-            raise InputError("The column 'seed' hides each run's own {seed}. Rename the column.")
-        self._refuse_shell()
-        self._pattern = _parse_pattern(pattern)
+    whole: in place of the command, the column that holds each design's own, and those commands.
+    timed: the output is the seconds that the program takes, and not what it prints.
+    """
+
+    def __init__(
+        self,
+        command: str,
+        columns: Collection[str],
+        pattern: str | None = None,
+        *,
+        whole: tuple[str, Collection[str]] | None = None,
+        timed: bool = False,
+    ) -> None:
+        self._column, commands = whole or ("", [command])
+        self._words = {
+            each: _parse_command(_escaped(each, columns) if whole else each, columns)
+            for each in commands
+        }
+        words = [word for each in self._words.values() for word in each]
+        self.fields = {name for word in words for name in _FIELD.findall(word) if name}
+        self._pattern, self._timed = _parse_pattern(pattern), timed
         self._folder = os.getcwd()
-        self.command = [*self._words, pattern]  # what a checkpoint remembers
+        # What a checkpoint remembers. Whole commands are part of the designs.
+        self.command = [*([self._column] if whole else words), pattern, *["time"] * timed]
 
     def check(self, design: Mapping[str, str], *, here: bool) -> list[str]:
         """Refuse now what would fail in every run of this design. Returns its arguments."""
@@ -71,13 +79,25 @@ class Program:
         return words
 
     def __call__(self, design: Mapping[str, str], rng: np.random.Generator) -> float:
-        words = self._fill(design, seed_from(rng))
+        return self.run(design, seed_from(rng))
+
+    def run(self, design: Mapping[str, str], seed: int, timeout: float | None = None) -> float:
+        words = self._fill(design, seed)
         folder = self._folder if os.path.isdir(self._folder) else None  # on another node
         with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
+            # Writing a large output to a file would be timed too.
+            kept = subprocess.DEVNULL if self._timed else out
             try:
+                began = time.perf_counter()
                 status = subprocess.call(
-                    words, stdin=subprocess.DEVNULL, stdout=out, stderr=err, cwd=folder
+                    words,
+                    stdin=subprocess.DEVNULL,
+                    stdout=kept,
+                    stderr=err,
+                    cwd=folder,
+                    timeout=timeout,
                 )
+                seconds = time.perf_counter() - began
             except OSError as error:
                 raise RuleError(f"`{_joined(words)}` did not start: {error.strerror}.") from None
             output, complaint = _tail(out), _tail(err)
@@ -86,7 +106,7 @@ class Program:
             how = f"ended with status {status}" if status > 0 else f"was ended by signal {-status}"
             raise RuleError(f"`{_joined(words)}` {how}{f': {last[:300]}' if last else '.'}")
         try:
-            return self._read(output)
+            return seconds if self._timed else self._read(output)
         except ValueError as error:
             raise RuleError(f"`{_joined(words)}` {error}") from None
 
@@ -96,7 +116,10 @@ class Program:
         def value(match: re.Match[str]) -> str:
             return str(values[match[1]]) if match[1] else match[0][0]
 
-        return [_FIELD.sub(value, word) for word in self._words]
+        words = (
+            self._words[design[self._column]] if self._column else next(iter(self._words.values()))
+        )
+        return [_FIELD.sub(value, word) for word in words]
 
     def _read(self, output: str) -> float:
         """Any doubt about which number is meant is an error."""
@@ -116,25 +139,9 @@ class Program:
                 raise ValueError(
                     f"printed {count} number{'s' * (count != 1)}, and its last line is "
                     f"{last[:100]!r}. Let it end with the output alone on a line, or say where "
-                    r"that is, as in 'pattern=cost: (\S+)'."
+                    r"that is, as in 'pattern=cost: (\S+)'. To time it, give measure=time."
                 )
         return float(found[0].lower().replace("d", "e"))  # Fortran's 1.5D+2
-
-    def _refuse_shell(self) -> None:
-        for word in _OPERATORS.intersection(self._words):
-            raise InputError(
-                f"The command is run without a shell, so '{word}' would be an argument. Put the "
-                "steps in a script, and name that."
-            )
-        shell = False
-        for previous, word in zip(["", *self._words], self._words, strict=False):
-            is_script = shell and re.fullmatch(r"-[a-z]*c[a-z]*|/c|-command", previous.lower())
-            if is_script and set(_FIELD.findall(word)) - {"", "seed"}:
-                raise InputError(
-                    "A design's values must not be part of a shell's script. Pass them as its "
-                    """arguments: sh -c './sim "$1"' sh {column}."""
-                )
-            shell |= os.path.basename(word).lower().removesuffix(".exe") in _SHELLS
 
 
 class CaseProgram(Program):
@@ -144,6 +151,50 @@ class CaseProgram(Program):
         self, design: Mapping[str, str], case: Mapping[str, str], rng: np.random.Generator
     ) -> float:
         return super().__call__({**design, **case}, rng)
+
+
+def _escaped(command: str, columns: Collection[str]) -> str:
+    """A whole command's braces are its own, as in awk, unless they name a column or the seed."""
+
+    def escape(match: re.Match[str]) -> str:
+        is_field = match[1] in {*columns, "seed"}
+        return match[0] if is_field else match[0].replace("{", "{{").replace("}", "}}")
+
+    return re.sub(r"\{([^{}]+)\}|[{}]", escape, command)
+
+
+def _parse_command(command: str, columns: Collection[str]) -> list[str]:
+    try:
+        words = _split(command)
+    except ValueError as error:
+        raise InputError(f"The command cannot be split into arguments: {error}.") from None
+    if not words:
+        raise InputError("The command is empty.")
+    fields = {name for word in words for name in _FIELD.findall(word) if name}
+    for name in sorted(fields - {*columns, "seed"}):
+        refusal = unknown("column", name, {*columns, "seed"})
+        raise InputError(f"In the command: {refusal} For a brace itself, write it twice.")
+    if "seed" in fields and "seed" in columns:
+        raise InputError("The column 'seed' hides each run's own {seed}. Rename the column.")
+    _refuse_shell(words)
+    return words
+
+
+def _refuse_shell(words: list[str]) -> None:
+    for word in _OPERATORS.intersection(words):
+        raise InputError(
+            f"The command is run without a shell, so '{word}' would be an argument. Put the "
+            "steps in a script, and name that."
+        )
+    shell = False
+    for previous, word in zip(["", *words], words, strict=False):
+        is_script = shell and re.fullmatch(r"-[a-z]*c[a-z]*|/c|-command", previous.lower())
+        if is_script and set(_FIELD.findall(word)) - {"", "seed"}:
+            raise InputError(
+                "A design's values must not be part of a shell's script. Pass them as its "
+                """arguments: sh -c './sim "$1"' sh {column}."""
+            )
+        shell |= os.path.basename(word).lower().removesuffix(".exe") in _SHELLS
 
 
 def _split(command: str) -> list[str]:

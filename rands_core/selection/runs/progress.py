@@ -6,7 +6,7 @@ import time
 
 from rands_core.selection.course.stages import Stages
 from rands_core.selection.results.assessment import assess
-from rands_core.selection.results.result_views import evidence_text, plain
+from rands_core.selection.results.sentences import evidence, plain
 
 _QUIET_SECONDS = 2.0  # before an unasked line appears
 _LIVE_SECONDS, _LOG_SECONDS = 0.5, 30.0
@@ -54,8 +54,8 @@ def status(stages: Stages, reason: str | None) -> str:
     dropped = f"; {len(stages.dropped)} dropped" if stages.dropped else ""
     if not stages.begun:
         return f"first stage: {state.total:,} of {state.n0 * len(stages.systems):,} runs{dropped}"
-    result = assess(stages, reason, with_cautions=False)
+    result = assess(stages, reason)
     left = None if reason else stages.runs_left()
     rest = f", about {left:,} left" if left else ""
     leader = f"{'best' if reason else 'leader'} {plain(result.name, 24)}"
-    return f"{result.counts.sum():,} runs{rest}; {leader}, {evidence_text(result)}{dropped}"
+    return f"{result.counts.sum():,} runs{rest}; {leader}, {evidence(result)}{dropped}"

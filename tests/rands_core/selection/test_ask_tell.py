@@ -59,6 +59,22 @@ def test_it_takes_the_path_of_a_sweeps_first_macro_replication(rule, stop, thres
         assert (result.counts.sum(), result.cost) == (swept["mean_n"], swept["mean_cost"])
 
 
+@pytest.mark.parametrize(
+    ("plain", "stop", "threshold"),
+    [
+        ({"confidence": 0.9, "tolerance": 0.2}, "prudent", 0.1),
+        ({"expected_loss": 0.02}, "prudent_loss", 0.02),
+        ({"budget": 90}, "budget", 90),
+    ],
+)
+def test_so_do_the_plain_keywords(plain, stop, threshold):
+    keys = {"allocation": "prudent", "delta_star": plain.get("tolerance", 0), "problem": "same"}
+    for seed in range(3):
+        result = select_best(simulate, 4, seed=seed, **plain)
+        swept = cells.simulate(1, {stop: [threshold]}, sources=(SAME_SIMULATOR,), seed=seed, **keys)
+        assert (result.counts.sum(), result.best != 1) == (swept["mean_n"], swept["pics"])
+
+
 def test_the_result_describes_the_samples():
     selection = Selection(4, minimize=True, threshold=0.001, delta_star=0.1, seed=1)
     result, samples = selection.run(lambda i, rng: -simulate(i, rng)), selection.samples

@@ -25,13 +25,15 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # test_cautions.
 every_procedure = pytest.mark.parametrize("procedure", PROCEDURES, ids="-".join)
 OPEN_ENDED = [name for name, rule in ALLOCATIONS.items() if not rule.stops_itself]
 
+WARY = {"thrifty", "prudent", "prudent_loss", "rounds"}  # of an event that no run has shown
+
 SPENDING_ALL = [name for name in OPEN_ENDED if name != "fbkt"]  # its shares sum to 1 as k grows
 
 
 def settings(procedure, scale=1.0, budget=120):
     allocation, stopping = procedure
-    losses = {"eoc_bonf": 0.01 * scale, "frugal": 0.01 * scale, "chick_frazier": 1e-4 * scale}
-    threshold = {"budget": budget, **losses}.get(stopping, 0.05)
+    losses = dict.fromkeys(("eoc_bonf", "frugal", "prudent_loss"), 0.01 * scale)
+    threshold = {"budget": budget, "chick_frazier": 1e-4 * scale, **losses}.get(stopping, 0.05)
     return dict(
         allocation=allocation,
         stopping=stopping,
@@ -67,7 +69,7 @@ def test_no_noise(procedure):
     result = select_best(lambda i, rng: (0.1, 0.7, 0.3)[i], 3, seed=1, **settings(procedure))
     assert_sound(result)
     assert result.best == 1
-    if not {"frugal", "thrifty"} & {*procedure}:  # which allow for a rare output, and take more
+    if not {"frugal", *WARY} & {*procedure}:
         assert (result.pcs, result.eoc) == (1, 0)
         assert result.counts.sum() == 18 or procedure[1] == "budget"
 
@@ -75,7 +77,9 @@ def test_no_noise(procedure):
 @every_procedure
 def test_exact_ties_without_noise_end_with_a_warning(procedure):
     with pytest.warns(UserWarning, match="by lot"):
-        assert_sound(select_best(lambda i, rng: 1, 3, seed=1, **settings(procedure)))
+        result = select_best(lambda i, rng: 1, 3, seed=1, **settings(procedure))
+    assert_sound(result)
+    assert result.pcs < 0.5 and result.eoc > 0  # equal outputs are no evidence
 
 
 @pytest.mark.parametrize("allocation", OPEN_ENDED)
@@ -180,7 +184,7 @@ def test_offset_scale_and_sign_change_no_decision(procedure, offset, scale):
 def test_gaps_of_100_standard_deviations(procedure):
     result = select_best(normal((0, 200, 100)), 3, seed=8, **settings(procedure))
     assert_sound(result)
-    doubt = 0.1 if "thrifty" in procedure else 1e-6  # of an event that no run has shown
+    doubt = 0.1 if WARY & {*procedure} else 1e-6
     assert result.best == 1 and result.pcs == pytest.approx(1, abs=doubt)
 
 
@@ -220,4 +224,5 @@ def test_the_sample_limit(procedure):
     else:
         keywords = settings(procedure, scale=1e-3) | {"threshold": 1e-9}
     result = select_best(normal((0, 0, 0)), 3, seed=10, **keywords | {"max_samples": 50})
-    assert (result.counts.sum(), result.reason) == (50, "max_samples")
+    whole = 48 if "rounds" in procedure else 50
+    assert (result.counts.sum(), result.reason) == (whole, "max_samples")

@@ -83,7 +83,7 @@ def test_failures_stop_it_or_are_dropped(designs, command):
         ("pattern=(", "no regular expression"),
         ("name=title", "Unknown column"),
         ("out=designs.csv", "a file of its own"),
-        ("budget=5", "below the first stage"),
+        ("budget=1", "below the first stage"),
         ("workers=many", "workers must be"),
     ],
 )

@@ -188,8 +188,8 @@ def test_a_folder_whose_plugins_were_not_followed_draws_a_warning(swept, command
     assert "may be from an earlier release" in command("compare", "out")
 
 
-def test_an_unseeded_rule_still_resumes(swept):
-    write(0, "own = np.random.default_rng()", "share = own.integers(3)")
+def test_a_rule_with_random_numbers_of_its_own_still_resumes(swept):
+    write(0, "own = np.random.default_rng(0)", "share = own.integers(3)")
     swept(**GRID)
     assert "other results each time" in swept(**GRID | {"macroreps": 60})
     assert {row["macroreps"] for row in results("out")} == {60}

@@ -18,7 +18,12 @@ def test_a_confidence_given_as_the_error_draws_a_warning(stopping):
     assert caught[0].filename == __file__
 
 
-@pytest.mark.parametrize(("stopping", "threshold"), [("pcs_slep", 0.5), ("eoc_bonf", 0.95)])
+def test_a_confidence_given_as_the_loss_draws_a_warning():
+    with pytest.warns(UserWarning, match="give confidence=0.95 in its place"):
+        Selection(3, threshold=0.95)
+
+
+@pytest.mark.parametrize(("stopping", "threshold"), [("pcs_slep", 0.5), ("eoc_bonf", 0.94)])
 def test_other_thresholds_draw_none(stopping, threshold):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
@@ -29,10 +34,10 @@ def test_other_thresholds_draw_none(stopping, threshold):
 @pytest.mark.parametrize(
     ("keywords", "message"),
     [
-        ({"budget": 100}, 'Use stopping="budget", threshold=100'),
+        ({"max_budget": 100}, "Use budget=100"),
         ({"maximize": False}, "the opposite: maximize=False is minimize=True"),
         ({"maximise": True}, "the opposite: maximise=True is minimize=False"),
-        ({"confidence": 0.95}, "give 0.05"),
+        ({"alpha": 0.05}, "confidence=0.95"),
         ({"stopping": "pcs_slep", "threshold": 95}, "give 0.05"),
         ({"allocation": "kn", "delta_star": 1, "threshold": 0.95}, "give 0.05"),
         ({"allocation": "KN++"}, "KN++ needs delta_star"),

@@ -104,14 +104,14 @@ def test_the_printed_table_and_the_plot_keep_names_as_text():
     lines = str(result).splitlines()
     assert lines[0] == "Best: near, after 12 runs: still running."
     assert lines[3].split() == ["near", "4", "2.6", "1.3", "to", "4.0", "best"]
-    assert len(lines) == 6 and "\x1b" not in str(result)
+    assert len(lines) == 7 and "\x1b" not in str(result)
     labels = result.plot(Figure().subplots()).get_yticklabels()
     assert labels[1].get_text().startswith("$a$ ") and not labels[1].get_parse_math()
 
 
 def test_many_designs_print_as_a_short_table():
     result = select_best(lambda i, rng: 1e-12 * rng.normal(i), 40, seed=1)
-    assert len(str(result).splitlines()) == 14 and "e-11" in str(result)
+    assert len(str(result).splitlines()) == 15 and "e-11" in str(result)
 
 
 def test_a_rules_own_selection_and_estimates_are_reported():
