@@ -123,7 +123,10 @@ class Selection:
         sd = Number(0, LARGEST_OUTPUT).parse("sd", sd)
         for rule in self._options.rules.present:
             if rule.needs_outputs:
-                raise InputError(f"{rule.name} needs the outputs themselves.")
+                raise InputError(
+                    f"{rule.name} needs the outputs themselves. Give them with tell, or name an "
+                    "allocation and a stopping rule that do not, such as 'ocba_ll' and 'eoc_bonf'."
+                )
         self._stages.observe_summary(Summary(self._admit(system, n), n, mean, sd))
 
     def ask_runs(self) -> list[Run]:
@@ -181,18 +184,23 @@ class Selection:
         threshold: float | None = None,
         max_samples: int | None = None,
         confidence: float | None = None,
+        tolerance: float | None = None,
         expected_loss: float | None = None,
         budget: float | None = None,
     ) -> None:
-        """Go on towards a tighter target or a larger budget, with all outputs so far."""
+        """Go on towards another target or a larger budget, with all outputs so far."""
         allocation = self._options.rules.allocation
         if allocation.stops_itself or allocation.needs_budget:
             raise InputError(
                 f"{allocation.name} has planned its samples for the old threshold. Call "
                 "select_best again with the new one and a checkpoint, whose runs it will reuse."
             )
-        changes = {"threshold": threshold, "max_samples": max_samples}
-        changes |= {"confidence": confidence, "expected_loss": expected_loss, "budget": budget}
+        changes = {"threshold": threshold, "max_samples": max_samples, "budget": budget}
+        changes |= {
+            "confidence": confidence,
+            "tolerance": tolerance,
+            "expected_loss": expected_loss,
+        }
         changes = {key: new for key, new in changes.items() if new is not None}
         keywords = displaced(self._keywords, changes, self._options.rules) | changes
         vars(self).update(vars(_restore(self._saved()._replace(keywords=keywords))))

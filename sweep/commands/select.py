@@ -15,6 +15,7 @@ from rands_core import Result, Selection, select_best
 from rands_core.basics.safe_text import one_line
 from rands_core.basics.value_kinds import Choice, Flag, Number
 from rands_core.errors import InputError, OutputError, RuleError, noted_run
+from rands_core.selection.course.plain_keywords import FEWEST
 from rands_core.selection.results.picture import size_of
 from rands_core.selection.results.result_views import columns
 from rands_core.selection.runs.program import Program
@@ -47,7 +48,7 @@ def main(words: list[str]) -> bool:
             "command='./sim --servers {servers} --seed {seed}'."
         )
     as_json = Flag().parse("json", given.get("json", False))
-    designs, cases = read_designs(given), read_cases(given)
+    designs, cases = read_designs(given, timed), read_cases(given)
     program = make_program(given, designs, cases, timed)
     keywords = _keywords(given, cases, timed)
     output_name = given.get("output_name", "time in seconds" if timed else "output")
@@ -90,10 +91,18 @@ def _keywords(given: dict[str, Any], cases: list[Design], timed: bool) -> dict[s
         return keywords
     if "allocation" not in given:
         keywords["allocation"] = "rounds"
-        if not given.keys() & {"tolerance", "delta_star", "expected_loss"}:
+        if "threshold" in given:  # a loss, as without timing
+            keywords.setdefault("stopping", "prudent_loss")
+        elif not given.keys() & {"tolerance", "delta_star", "expected_loss"}:
             keywords["rounds_tolerance"] = _CLOSE_ENOUGH
     if not given.keys() & {"expected_loss", "budget", "stopping", "threshold"}:
         keywords.setdefault("confidence", 0.95)
+    if cases and "generalize" not in given:  # or else each timing would be taken as exact
+        if len(cases) < FEWEST:
+            raise InputError(
+                f"Each case is timed once, so list at least {FEWEST}. They may repeat."
+            )
+        keywords["generalize"] = True
     if str(given.get("workers", 1)) != "1" or given.keys() & _CLUSTER:
         warn("Warning: runs that are made at once slow each other, which can change their order.")
     return {"minimize": True} | keywords

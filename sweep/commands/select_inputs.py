@@ -1,6 +1,7 @@
 """What `select` is given: the table of designs, that of the cases, and the command."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -18,9 +19,13 @@ Design = dict[str, str]
 COMMANDS = "{command}"  # what is timed, if no command is given
 
 
-def _read_rows(path: Path, encoding: str | None, sheet: str | None) -> tuple[Table, list[Design]]:
+def _read_rows(path: Path, given: dict[str, Any], sheet: str | None) -> tuple[Table, list[Design]]:
     """Cells stay as they were typed."""
-    table = read_table(path, encoding, True, sheet)
+    table = read_table(path, given.get("encoding"), True, sheet)
+    if table.notes and not any(f"{{{x}}}".lower() in given["command"].lower() for x in table.names):
+        read_table(
+            path, given.get("encoding"), 1, sheet
+        )  # a row with a comma passed for the header
     if len(set(table.names)) < len(table.names):
         raise InputError(f"Two columns of {path} have one name. Rename one.")
     cells = zip(*map(table.texts, range(len(table.names))), strict=True)
@@ -34,9 +39,7 @@ def read_cases(given: dict[str, Any]) -> list[Design]:
     if "cases" not in given:
         return []
     path = Path(given["cases"]).expanduser()
-    table, rows = _read_rows(path, given.get("encoding"), None)
-    if table.notes and not any(f"{{{name}}}" in given["command"] for name in table.names):
-        read_table(path, given.get("encoding"), 1)  # a case with a comma has passed for the header
+    table, rows = _read_rows(path, given, None)
     if not rows:
         raise InputError(f"{path} needs a header, such as 'instance', and a case in each row.")
     if _is_total(next(iter(rows[-1].values()))):
@@ -48,13 +51,12 @@ def _is_total(name: str) -> bool:
     return is_aggregate(name) and "total" in name.lower()
 
 
-def read_designs(given: dict[str, Any]) -> dict[str, Design]:
+def read_designs(given: dict[str, Any], timed: bool) -> dict[str, Design]:
     """By name."""
     path = Path(given["file"]).expanduser()
-    table, rows = _read_rows(path, given.get("encoding"), given.get("sheet"))
+    table, rows = _read_rows(path, given, given.get("sheet"))
     usual = (name for name in table.names if name.lower() in ("name", "design"))
-    commands = next((name for name in table.names if f"{{{name}}}" == given["command"]), None)
-    alone = commands if len(table.names) == 1 else None
+    alone = _only_column(given["command"], table.names) if timed and len(table.names) == 1 else None
     if (column := given.get("name") or next(usual, alone)) and column not in table.names:
         raise unknown("column", column, table.names)
     found: dict[str, Design] = {}
@@ -73,10 +75,13 @@ def read_designs(given: dict[str, Any]) -> dict[str, Design]:
     return found
 
 
+def _only_column(command: str, names: Iterable[str]) -> str | None:
+    """The column, if that is all that the command names."""
+    return next((name for name in names if command in (f"{{{name}}}", f"{{{name.lower()}}}")), None)
+
+
 def _whole_commands(command: str, designs: dict[str, Design]) -> tuple[str, list[str]] | None:
-    """The column and its cells, if that is all that the command names."""
-    column = command[1:-1]
-    if command == f"{{{column}}}" and column in next(iter(designs.values())):
+    if column := _only_column(command, next(iter(designs.values()))):
         return column, [design[column] for design in designs.values()]
     if command == COMMANDS:
         raise InputError(

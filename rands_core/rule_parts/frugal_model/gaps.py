@@ -33,7 +33,9 @@ def _usual_variance(state: State, fit: Fit, chain: Chain) -> float:
     if weights:
         return exp(logs / weights)
     between = max(squares - total * total / state.k, 0.0) / state.k
-    return between + 1.0 / seen(state, int(chain.order[0])) ** 2  # one case shows no variance
+    n = seen(state, int(chain.order[0]))
+    # One case shows no variance. But after very many, none is there to be shown.
+    return (between if n < caution_of(state).twins else 0.0) + 1.0 / n**2
 
 
 @inline

@@ -62,6 +62,11 @@ def translate(
     _check(given, wishes, count, generalize)
     given = given | {"k": COMMON["k"].kind.parse("k", given["k"])}
     given = given | _rules(given, wishes, bool(count))
+    if given["variances"] is not None and given["allocation"] == "prudent":
+        raise InputError(
+            "The procedure that is chosen for you learns the variances. Leave them out, or name "
+            "an allocation and a stopping rule that use them, such as 'ocba_ll' and 'pgs_slep'."
+        )
     kept: Keywords = {"generalize": True} if generalize else {}
     if "tolerance" in wishes:
         tolerance = NON_NEGATIVE.parse("tolerance", wishes["tolerance"])
@@ -85,6 +90,8 @@ def displaced(keywords: Keywords, changes: Keywords, rules: Rules) -> Keywords:
         is_ours = rules.stopping.name in _OURS and not rules.stopping.source
         other_aim = is_ours and rules.stopping.target not in _AIMS[wish]
         gone |= {"threshold", *["stopping"] * (rules.has_budget or other_aim)}
+    if "tolerance" in wishes:
+        gone |= {"delta_star"}
     if "budget" in wishes:
         gone |= {"max_samples", *["threshold"] * rules.has_budget}
     if "max_samples" in changes and "budget" not in rules.parameters:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from rands_core.engine.state import State
 from rands_core.errors import InputError
 from rands_core.registry.combination import Rules
+from rands_core.registry.declaration import Settings
 from rands_core.selection.course.conclusions import Conclusions, flat_ties
 from rands_core.selection.course.stages import Stages
 from rands_core.selection.results import cautions
@@ -51,10 +52,11 @@ def _by_design(stages: Stages, values: NDArray, missing: float = math.nan) -> ND
     return found
 
 
-def _chosen(state: State, order: NDArray, goal: Any) -> NDArray:
-    if goal == "best" or len(order) == 1:
-        return order[:1]
-    return order if goal == "ranking" else order[np.isin(order, state.pairs.upper)]
+def _chosen(state: State, order: NDArray, keywords: Settings) -> NDArray:
+    sizes = {"best": 1, "top": keywords.get("survivors"), "ranking": len(order)}
+    if keywords["goal"] in sizes or len(order) == 1:
+        return order[: sizes.get(keywords["goal"])]
+    return order[np.isin(order, state.pairs.upper)]
 
 
 def _procedure(rules: Rules) -> str:
@@ -79,7 +81,7 @@ def _describe(stages: Stages, concluded: Conclusions, verdict: Verdict) -> dict[
     return {
         "best": best,
         "ranking": np.append(systems[order], np.array(list(stages.dropped), np.int64)),
-        "chosen": systems[_chosen(state, order, keywords["goal"])],
+        "chosen": systems[_chosen(state, order, keywords)],
         "counts": counts,
         "means": _by_design(stages, stepper.sign * state.mean + 0.0),  # no minus zero
         "variances": _by_design(stages, variances(state)),

@@ -47,7 +47,7 @@ def _short_of_target(stages: Stages, result: Findings) -> str | None:
             f"{looser if result._judged else 'loosen the threshold'}."
         )
     if result._tied and stages.stepper.state.moments.squares.any():
-        return "The leaders gave the same output in every run, so the best was drawn by lot."
+        return "Some designs gave the same output in every run, so their order was drawn by lot."
     if stages.rules.has_budget:
         return None
     if result._judged and (result.eoc if is_loss else 1 - result.pgs) <= (result.threshold or 0):
@@ -56,7 +56,7 @@ def _short_of_target(stages: Stages, result: Findings) -> str | None:
         return f"The budget ran out short of the target. Raise it, or {looser}."
     if reason == "cases" and not stages.stepper.state.moments.population:
         return (
-            "The cases ran out short of the target: they are too few to tell the leaders apart in "
+            "The cases ran out short of the target: they are too few to be so sure about "
             f"the population. Add cases, or {looser}."
         )
     return None

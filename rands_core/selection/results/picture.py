@@ -59,8 +59,10 @@ def plot(result: Findings, ax: Any, output_name: str) -> Any:
     ax.set_xlabel(f"Mean {plain(output_name)}{scope}with its 95% interval{part}", parse_math=False)
     ax.set_title(sentences.evidence(result) if kept > 1 else "", fontsize="medium")
     last = ax
-    if _is_paired(result):
-        last = ax.inset_axes((1.06, 0, 0.8, 1))
+    if _is_paired(result) and (place := ax.get_subplotspec()):
+        left, right = place.subgridspec(1, 2)
+        ax.set_subplotspec(left)
+        last = ax.figure.add_subplot(right)
         _draw(last, table, "gap", "gap_low", "gap_high")
         last.axvline(0, c="black", lw=0.6)
         last.set_yticks([])

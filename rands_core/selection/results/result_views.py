@@ -55,7 +55,8 @@ def leading(result: Findings, usual: int) -> NDArray[np.int64]:
 
 def _table(result: Findings, systems: NDArray[np.int64]) -> list[str]:
     table = columns(result, systems)
-    spans = (table["high"] - table["low"], table["gap_high"] - table["gap_low"])
+    ends, gap_ends = (np.c_[table[f"{x}low"], table[f"{x}high"]] for x in ("", "gap_"))
+    spans = np.ptp(ends, axis=1), sentences.gap_widths(ends, gap_ends)
     number, gap = (sentences.number_format(table["mean"], span) for span in spans)
     rows = [("design", "runs", "mean", "95% interval", "behind by", "")] + [
         (

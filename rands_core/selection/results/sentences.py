@@ -48,6 +48,11 @@ def number_format(means: NDArray, widths: NDArray) -> Callable[[float], str]:
     return f"{{:.{min(digits, 16)}e}}".format
 
 
+def gap_widths(ends: NDArray, gap_ends: NDArray) -> NDArray:
+    """For their format. Between twins they are rounding errors, which need no digits."""
+    return np.maximum(np.ptp(gap_ends, axis=1), 1e-3 * np.ptp(ends[0]))[1:]
+
+
 def _chance(result: Findings) -> float:
     """Rounded down, so that doubt never reads as certainty."""
     chance = result.confidence
@@ -66,7 +71,7 @@ def _heading(result: Findings) -> str:
 
 def why_it_stopped(result: Findings) -> str:
     if result._tied:
-        return "the leaders tie, with equal outputs in all their runs"
+        return "the closest designs tie, with equal outputs in all their runs"
     is_met = result.reason == "threshold" and not result._doubt
     if is_met and result._target == "eoc":
         return f"the expected loss is down to the target of {result.threshold:.3g}"
@@ -135,7 +140,7 @@ def method(result: Findings) -> list[str]:
     if not result.procedure:  # an earlier release did not keep it
         return []
     name = plain(result.procedure, 200)
-    if result.procedure in _METHODS and result._judged:
+    if result.procedure in _METHODS:
         return [f"The procedure was {name}, which {_METHODS[name]}."]
     basis = "" if result._judged else " Its figures assume outputs with a normal distribution."
     return [f"The procedure was {name}.{basis}"]
@@ -145,7 +150,9 @@ def summary(result: Findings, output_name: str) -> str:
     kept, output = len(result.counts) - len(result.dropped), plain(output_name)
     shown = result.ranking[: min(2, kept)]
     ends, (gaps, gap_ends) = intervals.of_means(result, shown), intervals.of_gaps(result, shown)
-    number = number_format(result.means[shown], np.ptp(np.vstack([ends, gap_ends]), axis=1))
+    number = number_format(
+        result.means[shown], np.r_[np.ptp(ends, axis=1), gap_widths(ends, gap_ends)]
+    )
     most = {1.0: "largest", -1.0: "smallest"}.get(result._sense, "best")
     of = f"Of {kept:,} design{'s' * (kept != 1)}"
     if result._goal == "best":

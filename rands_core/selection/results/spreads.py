@@ -23,10 +23,10 @@ def spreads(state: State, concluded: Conclusions, sign: float, has_outputs: bool
         return {"_mean_errors": errors, "_gap_errors": gap_errors}
     samples = [sign * state.recent[i, : min(n, state.width)] for i, n in enumerate(state.count)]
     gaps = [each[: len(samples[best])] - samples[best][: len(each)] for each in samples]
-    skews, limits = _shape(samples)
+    means, (skews, limits) = sign * state.mean, _shape(samples)
     return {
-        "_mean_errors": np.minimum(errors, _most(state, samples)),
-        "_gap_errors": np.minimum(gap_errors, _most(state, gaps)),
+        "_mean_errors": np.minimum(errors, _most(state, samples, means)),
+        "_gap_errors": np.minimum(gap_errors, _most(state, gaps, means - means[best])),
         "_leans": skews * np.sqrt(_leverage(state, state.count)),
         "_limits": limits,
     }
@@ -36,16 +36,18 @@ def _leverage(state: State, n: NDArray) -> NDArray:
     return np.maximum(1 / n - state.moments.inverse_population, 0)
 
 
-def _most(state: State, samples: list[NDArray]) -> NDArray:
-    """A rule may take the variance that a system would have as the best: huge, if far behind."""
-    n, dof = np.array([(len(each), (len(each) - 1) * each.any()) for each in samples]).T
-    squares = np.array([each.var() for each in samples]) * n
-    if not squares.any():
+def _most(state: State, samples: list[NDArray], estimates: NDArray) -> NDArray:
+    """A rule may take the variance that a system would have as the best: huge, if far behind.
+
+    This error is enough for an interval about the estimate to hold that of the plain mean.
+    """
+    n, means, variances = np.array([(len(each), each.mean(), each.var()) for each in samples]).T
+    if not variances.any():
         return np.full(len(n), np.inf)
-    variances = (squares + _POOLED_VARIANCE * squares.sum() / dof.sum()) / (
-        n - 1 + _POOLED_VARIANCE
-    )
-    return np.where(n < FEWEST, np.inf, _MOST * np.sqrt(variances * _leverage(state, n)))
+    pooled = n @ variances / (n - 1)[variances > 0].sum()
+    variances = (n * variances + _POOLED_VARIANCE * pooled) / (n - 1 + _POOLED_VARIANCE)
+    most = _MOST * np.sqrt(variances * _leverage(state, n)) + abs(estimates - means) / 2
+    return np.where(n < FEWEST, np.inf, most)
 
 
 def _shape(samples: list[NDArray]) -> tuple[NDArray, tuple[float, float]]:

@@ -52,6 +52,10 @@ class Program:
             for each in commands
         }
         words = [word for each in self._words.values() for word in each]
+        if timed and any(word.endswith(">/dev/null") for word in words):
+            raise InputError(
+                "A timed command has no shell, and prints nothing. Leave out >/dev/null."
+            )
         self.fields = {name for word in words for name in _FIELD.findall(word) if name}
         self._pattern, self._timed = _parse_pattern(pattern), timed
         self._folder = os.getcwd()
@@ -75,6 +79,7 @@ class Program:
             )
         if here and not shutil.which(program):
             hint = f" Write ./{program}." if shutil.which(f"./{program}") else ""
+            hint = " To set a variable, put env before it." if "=" in program else hint
             raise InputError(f"There is no program '{program}' that can be run.{hint}")
         return words
 

@@ -116,6 +116,13 @@ def test_designs_that_always_give_the_same_output_are_called_a_tie():
         )
     assert (result.reason, sorted(result.contenders)) == ("procedure", [0, 1])
     assert result.confidence < 0.6 and result.counts.sum() < 3000 and "tie" in str(result)
+    assert "e-" not in str(result).splitlines()[4]  # no rounding errors in the twin's gap
+
+
+@pytest.mark.filterwarnings("ignore:No system's output has varied")
+def test_a_tiny_lead_without_noise_is_believed_in_the_end():
+    result = select_best(lambda output, rng: output, [1, 2, 2.0001], confidence=0.95, seed=1)
+    assert result.best == 2 and result.confidence >= 0.95 and result.counts.sum() < 2500
 
 
 def test_rounds_are_not_misled_by_drift():

@@ -69,6 +69,13 @@ def test_a_column_of_whole_commands(command):
     assert {*seen()} == {"2 {print}", "1 a; touch hit", "broken"} and not Path("hit").exists()
 
 
+def test_one_timing_on_each_case_is_not_taken_as_exact(command):
+    Path("cases.csv").write_text("x\na\nb\nc\n")
+    words = ("select", table("size", "1", "1.0"), "command=./work {size} {x}", "cases=cases.csv")
+    result = found(command(*words, "measure=time", "json=true", "seed=1"))
+    assert result["confidence"] < 0.95 and "cases ran out" in result["warnings"][0]
+
+
 def test_a_checkpoint_of_outputs_is_not_taken_for_one_of_times(command):
     words = ("select", table("size", "1", "2"), "command=echo {size} {seed}", "checkpoint=runs")
     command(*words, r"pattern=^\d (\d+)", "budget=10")
@@ -91,6 +98,15 @@ def test_bad_input_is_refused_before_any_run(command, header, words, message):
     assert not seen()
 
 
-def test_a_pipe_in_a_whole_command_is_refused(command):
-    lines = ("command", "./work 1 | cat", "./work 2")
-    assert "without a shell" in command("select", table(*lines), "measure=time", status=2)
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("./work 1 | cat", "without a shell"),
+        ("./work 1 2>/dev/null", "Leave out >/dev/null"),
+        ("LC_ALL=C ./work 1", "put env before it"),
+        ("./work 1 -d, -f1", "line 2 has 2"),
+    ],
+)
+def test_a_whole_command_that_needs_a_shell_or_quotes(command, line, message):
+    path = table("Command", line, "./work 2", "./work 3")
+    assert message in command("select", path, "measure=time", status=2)

@@ -53,6 +53,7 @@ def test_the_procedure_that_is_chosen(keywords, allocation, stopping, threshold)
         ({"budget": 3}, "Raise the budget"),
         ({"budget": 50, "confidence": 0.9, "costs": [1, 2, 3, 4]}, "Give max_samples"),
         ({"confidence": 0.9, "prior": (0, 1, 2, 1)}, "takes no prior"),
+        ({"confidence": 0.9, "variances": [1] * 4}, "learns the variances"),
         ({"confidence": 0.9, "designs": 20_000}, "name an allocation"),
     ],
 )
@@ -85,14 +86,14 @@ def test_the_first_stage_goes_round_by_round():
 def test_it_goes_on_to_other_targets_and_through_a_file(tmp_path):
     selection = Selection(4, budget=40, seed=2)
     first = selection.run(simulate)
-    selection.extend(confidence=0.9)
+    selection.extend(confidence=0.9, tolerance=0.01)
     second = selection.run(simulate)
     selection.save(tmp_path / "a.json")
     for each in (selection, loaded := Selection.load(tmp_path / "a.json")):
         each.extend(expected_loss=1e-4)
     third = selection.run(simulate)
     assert first.counts.sum() < second.counts.sum() < third.counts.sum()
-    assert second.confidence >= 0.9 and third.eoc <= 1e-4
+    assert second.confidence >= 0.9 and second.tolerance == 0.01 and third.eoc <= 1e-4
     assert str(loaded.run(simulate)) == str(third)
 
 

@@ -43,6 +43,11 @@ CALLS = {
         {"allocation": "frugal", "stopping": "frugal", "threshold": 0.005},
     ),
     "paired, with a confidence": (paired, 0.1 * np.arange(4), {"tolerance": 0.1}),
+    "paired, for a set": (
+        paired,
+        0.1 * np.arange(4),
+        {"budget": 100, "goal": "top", "survivors": 2},
+    ),
     "the luckiest of many": (lambda i, rng: rng.normal(), np.zeros(25), {"budget": 250}),
     "a clear best among many": (
         lambda i, rng: rng.normal(2 * (i == 0)),

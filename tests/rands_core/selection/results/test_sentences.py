@@ -41,12 +41,22 @@ def test_a_chosen_set_is_marked_and_its_loss_is_not_the_leaders(keywords):
     assert ax.get_title().startswith("P(top 3)") and ax.get_title().endswith("in all")
 
 
+@pytest.mark.filterwarnings("ignore:.*were dropped")
+def test_a_set_is_all_that_is_left_when_too_many_are_dropped():
+    keywords = {"goal": "top", "survivors": 2, "on_error": "drop", "budget": 40, "seed": 1}
+    result = select_best(lambda i, rng: rng.normal(i) + 1 / (i > 1), 4, **keywords)
+    assert result.chosen.tolist() == [3, 2] and str(result).startswith("Top 2: 3, 2, after")
+
+
 def test_the_plot_takes_the_outputs_name_and_shows_paired_gaps_apart():
     for common in (False, True):
         keywords = {"common_random_numbers": common, "budget": 100, "seed": 1}
-        ax = select_best(wait, STAFF, **keywords).plot(Figure().subplots(), output_name="$ a $")
+        ax = Figure(layout="constrained").subplots()
+        select_best(wait, STAFF, **keywords).plot(ax, output_name="$ a $")
         assert ax.get_xlabel().startswith("Mean $ a $") and not ax.xaxis.label.get_parse_math()
-        assert len(ax.child_axes) == common
+        ax.figure.draw_without_rendering()
+        assert len(ax.figure.axes) == 1 + common
+        assert ax.figure.axes[-1].get_legend().get_window_extent().x1 <= ax.figure.bbox.x1
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
