@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: quickstart test lint bench docs claims coverage trials ray-versions platforms oldest
+.PHONY: quickstart test lint bench docs claims coverage promises trials ray-versions platforms oldest
 
 quickstart: $(VENV)/.installed
 	$(BIN)/python -m sweep +grid=quickstart
@@ -35,6 +35,9 @@ claims: $(VENV)/.installed
 coverage: $(VENV)/.installed
 	$(BIN)/python -m benchmarks.paired_coverage
 	$(BIN)/python -m benchmarks.wrong_verdicts
+
+promises: $(VENV)/.installed
+	$(BIN)/python -m benchmarks.promises $(MATRICES) figure=docs/images/calibration.png
 
 trials: $(VENV)/.installed-cluster
 	PATH="$(abspath $(BIN)):$$PATH" tools/trials/run.sh $(TRIALS)

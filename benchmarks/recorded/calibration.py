@@ -15,7 +15,6 @@ import numpy as np
 
 from benchmarks.recorded.matrices import JUDGING, SEED, Matrix
 from rands_core import select_best
-from rands_core.selection.results.result_views import columns
 from sweep.text.terminal import show_table
 
 _EDGES = [0.4, 0.6, 0.8, 0.9, 0.95, 0.99]
@@ -34,10 +33,8 @@ def _run(matrix: Matrix, way: str, rng: np.random.Generator) -> list[float]:
     result = select_best(
         lambda i, case: gains[i, case], len(gains), cases=cases, seed=seed, **keywords
     )
-    table, loss = columns(result, result.ranking), means.max() - means[result.best]
-    covered = (
-        abs(table["mean"] - means[result.ranking]) <= table["high"] - table["mean"] + 1e-9 * sd
-    )
+    (low, high), loss = result.intervals.T, means.max() - means[result.best]
+    covered = (abs(np.clip(means, low, high) - means) <= 1e-9 * sd)[result.ranking]
     held = loss <= result.tolerance + 1e-9 * sd
     return [result.confidence, held, covered[0], covered[1:].mean(), result.eoc / sd, loss / sd]
 
