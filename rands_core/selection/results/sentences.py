@@ -60,8 +60,9 @@ def _chance(result: Findings) -> float:
 
 
 def _names(result: Findings) -> str:
-    names = ", ".join(plain(result.names[i]) for i in result.chosen[:_NAMED])
-    return names + f" and {len(result.chosen) - _NAMED:,} more" * (len(result.chosen) > _NAMED)
+    names = [plain(result.names[i]) for i in result.chosen[:_NAMED]]
+    more = f" and {len(result.chosen) - _NAMED:,} more" * (len(result.chosen) > _NAMED)
+    return ("; " if "," in "".join(names) else ", ").join(names) + more
 
 
 def _heading(result: Findings) -> str:

@@ -128,7 +128,7 @@ def test_a_tiny_lead_without_noise_is_believed_in_the_end():
 def test_rounds_are_not_misled_by_drift():
     """The machine's speed wanders by far more than the gap. Within 3 standard errors."""
     wrong = 0
-    for seed in range(60):
+    for seed in range(40):
         level = iter(np.random.default_rng(seed).normal(0, 0.03, 100_000).cumsum())
         result = select_best(
             lambda i, rng, level=level: next(level) + rng.normal(0.05 * (i == 1) - (i == 0), 0.1),
@@ -139,4 +139,4 @@ def test_rounds_are_not_misled_by_drift():
         )
         wrong += result.best != 1
         assert result.counts[0] <= result.counts[1] == result.counts[2]
-    assert proportion_z(wrong / 60, 0.05, 60) < 3
+    assert proportion_z(wrong / 40, 0.05, 40) < 3

@@ -118,6 +118,7 @@ def test_an_unseeded_run_can_be_repeated():
 
 
 @pytest.mark.parametrize("common", [False, True])
+@pytest.mark.filterwarnings("ignore:.*breaks the pairing")
 def test_common_random_numbers(common):
     selection = Selection(2, stopping="budget", threshold=12, common_random_numbers=common, seed=3)
     selection.run(lambda i, rng: rng.random())

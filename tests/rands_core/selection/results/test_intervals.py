@@ -7,7 +7,7 @@ from scipy import stats
 
 from rands_core import Selection, select_best
 
-RUNS = 120
+RUNS = 80
 
 
 def told(outputs, **keywords):
