@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: quickstart test lint bench docs claims coverage promises trials ray-versions platforms oldest
+.PHONY: quickstart test slow lint bench docs claims coverage promises outputs trials ray-versions platforms oldest
 
 quickstart: $(VENV)/.installed
 	$(BIN)/python -m sweep +grid=quickstart
@@ -13,6 +13,9 @@ quickstart: $(VENV)/.installed
 test: $(VENV)/.installed-test
 	$(BIN)/python -m compileall -q rands_core storage sweep workers
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n 3 --dist loadgroup $(PYTEST_ARGS)
+
+slow:
+	$(MAKE) test PYTEST_ARGS='-m slow'
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .
@@ -38,6 +41,9 @@ coverage: $(VENV)/.installed
 
 promises: $(VENV)/.installed
 	$(BIN)/python -m benchmarks.promises $(MATRICES) figure=docs/images/calibration.png
+
+outputs: $(VENV)/.installed
+	$(BIN)/python -m benchmarks.outputs $(MATRICES)
 
 trials: $(VENV)/.installed-cluster
 	PATH="$(abspath $(BIN)):$$PATH" tools/trials/run.sh $(TRIALS)

@@ -18,6 +18,8 @@ class RuleError(RuntimeError):
 class OutputError(ValueError):
     """A simulator's output is no finite number. `selection` holds all outputs before it."""
 
+    complaint: str | None = None  # about named outputs
+
     def __init__(self, system: int, replication: int, output: object, selection: Any) -> None:
         super().__init__(system, replication, output, selection)
         self.system, self.replication, self.selection = system, replication, selection
@@ -28,9 +30,10 @@ class OutputError(ValueError):
 
     @property
     def cause(self) -> str:
+        complaint = self.complaint or "an output must be one finite number below 1e150."
         return (
             f"System {self.system} gave {reprlib.repr(self.output)} in its replication "
-            f"{self.replication}; an output must be one finite number below 1e150."
+            f"{self.replication}; {complaint}"
         )
 
     def __str__(self) -> str:

@@ -15,12 +15,14 @@ A rule reads `state` (see `State`) and writes only to `state.scores` and `state.
 `select` and `estimate` it can name the selection, and the estimates that a result reports.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from rands_core.basics.value_kinds import Number, Text
+from rands_core.basics.question import GOALS
+from rands_core.basics.value_kinds import Number, Text, as_list
 from rands_core.engine.conclusions import estimate, select
 from rands_core.engine.evidence_tables import bad_probability, expected_loss
+from rands_core.engine.front import comparisons
 from rands_core.engine.ranking import argmax, beats, eliminate, tied_system
 from rands_core.engine.requests import REQUESTED, request
 from rands_core.engine.rule_randomness import normal, uniform
@@ -36,6 +38,7 @@ __all__ = [
     "argmax",
     "bad_probability",
     "beats",
+    "comparisons",
     "eliminate",
     "estimate",
     "expected_loss",
@@ -61,6 +64,13 @@ def _decorate(kind: str, function: Function | None, **options: Any) -> Any:
         options["label"] = Text().parse("label", options["label"])
     decorator = define(kind, **options)
     return decorator(function) if function else decorator
+
+
+def _goals(goals: str | Sequence[str]) -> tuple[str, ...]:
+    names = tuple(as_list(goals) or [goals] * bool(goals))
+    for name in (name for name in names if name not in GOALS):
+        raise unknown("goal on several outputs", name, GOALS)
+    return names
 
 
 def _sized(memory: int | Callable[[int], int]) -> Callable[[Settings], int]:
@@ -89,6 +99,7 @@ def allocation(
     parallel: bool | None = None,
     keeps_pairs: bool = False,
     scales: bool = False,
+    goals: str | Sequence[str] = (),
     target: str | None = None,
     label: str | None = None,
 ) -> Any:
@@ -102,6 +113,7 @@ def allocation(
         default it may, unless it stops itself or needs a budget or outputs.
     keeps_pairs: it samples all contenders alike, and so suits common random numbers.
     scales: its time and memory are linear in k, and it does not read `state.best`.
+    goals: "constrained", "pareto" or both, if it is for several outputs and not for one.
     target: the measure that its threshold aims at: "pics", "pbs" or "eoc".
     """
     return _decorate(
@@ -114,6 +126,7 @@ def allocation(
         parallel=parallel,
         keeps_pairs=keeps_pairs,
         scales=scales,
+        goals=_goals(goals),
         target=target,
         label=label,
     )
@@ -125,6 +138,7 @@ def stopping(
     memory: int | Callable[[int], int] = 0,
     rising: bool = False,
     needs_outputs: bool = False,
+    goals: str | Sequence[str] = (),
     target: str | None = None,
     label: str | None = None,
 ) -> Any:
@@ -135,6 +149,7 @@ def stopping(
         memory=_sized(memory),
         rising=rising,
         needs_outputs=needs_outputs,
+        goals=_goals(goals),
         target=target,
         label=label,
     )
@@ -147,6 +162,7 @@ def problem(
     noise: Function | None = None,
     simulate: Function | None = None,
     minimize: bool = False,
+    outputs: Sequence[str] = (),
     label: str | None = None,
 ) -> Any:
     """Mark a problem. Outputs are normal, unless one of these functions of (i, rng, ...) is given.
@@ -154,15 +170,22 @@ def problem(
     noise: returns a variate, normally of mean 0 and variance 1, that is scaled by sd[i].
     simulate: returns the output itself.
     k: the number of systems, if the grid does not choose it.
+    outputs: the names of several. `mean` and `sd` then have a row for each, and `simulate` returns
+        a tuple in that order, or a mapping.
     """
+    names = tuple(Text().parse("outputs", name) for name in as_list(outputs) or ())
+    if outputs and (len(set(names)) < max(len(names), 2) or noise or minimize):
+        raise InputError("outputs lists two or more names, and takes neither noise nor minimize.")
+    named = (lambda settings: names) if names else None
     if noise and simulate:
         raise InputError("A problem takes either noise or simulate, not both.")
-    sampler = noise or simulate
+    sampler, kind = noise or simulate, "outputs_sampler" if names else "sampler"
     return _decorate(
         "problem",
         function,
         k=None if k is None else lambda settings: k,
-        sampler=Rule("sampler", plain(sampler)) if sampler else None,
+        sampler=Rule(kind, plain(sampler), outputs=named) if sampler else None,
+        outputs=named,
         simulates=simulate is not None,
         minimize=minimize,
         label=label,

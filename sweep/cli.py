@@ -33,10 +33,12 @@ Compare ranking-and-selection procedures.
                                                      check the published results
   python -m sweep advise FILE [budget=100] [minimize=true] [json=true]
         ['system=[COLUMN, ...]'] [value=COLUMN] [where.COLUMN=VALUE] [n=10]
+        [minimize=COLUMN] [maximize=COLUMN] ['subject_to=[COLUMN<=3]'] [tolerance.COLUMN=0.1]
                                                      name the best system in your data
   python -m sweep select DESIGNS.csv command='./sim {COLUMN} --seed {seed}' [workers=8]
         [confidence=0.95] [tolerance=0] [expected_loss=0.01] [budget=500]
         [cases=CASES.csv] [generalize=true] [measure=time] [warmup=1]
+        [minimize=NAME] [maximize=NAME] ['subject_to=[NAME<=3]'] [tolerance.NAME=0.1]
                                                      run your simulator until the best is known
 
 Keys of a run:

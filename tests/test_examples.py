@@ -31,6 +31,7 @@ def test_each_python_file_has_a_grid_or_a_test_here():
         "evolution",
         "newsvendor",
         "simopt_problem",
+        "staffing",
         "top_trials",
     }
 
@@ -100,6 +101,7 @@ def test_the_newsvendor_program(command):
     assert "Best: middling, " in output
 
 
+@pytest.mark.slow
 def test_the_classifiers_table_is_what_the_models_give(capsys, monkeypatch, tmp_path):
     """Another release of scikit-learn may grow other forests."""
     run_script("classifiers.py", capsys, monkeypatch, tmp_path / "made.csv")
@@ -125,3 +127,9 @@ def test_the_simopt_newsvendor(capsys, monkeypatch):
 def test_the_evolution_strategy_converges(capsys, monkeypatch):
     lines = run_script("evolution.py", capsys, monkeypatch).splitlines()
     assert float(lines[-1].split()[-1]) < 2  # from about 50
+
+
+def test_the_staffing_example(capsys, monkeypatch):
+    """Erlang's formula gives 78% in time with 13 agents, and 87% with 14."""
+    printed = run_script("staffing.py", capsys, monkeypatch)
+    assert printed.startswith("Best feasible: 14,") and "Pareto set of 8: 10, 11," in printed

@@ -30,7 +30,7 @@ def pack(batch: list[Work], seconds: float) -> tuple[bytes, list[Recording]]:
     class Pickler(pickle.Pickler):
         def persistent_id(self, each: Any) -> Any:
             if isinstance(each, Recording):
-                return tables.setdefault(each, len(tables)), each.name, each.digest
+                return tables.setdefault(each, len(tables)), each.name, each.digest, each.names
             return None
 
     # Looking at each object takes time, which a driver of many nodes does not have.
@@ -41,7 +41,7 @@ def pack(batch: list[Work], seconds: float) -> tuple[bytes, list[Recording]]:
 
 def unpack(payload: bytes, outputs: Sequence[Any]) -> Any:
     class Unpickler(pickle.Unpickler):
-        def persistent_load(self, table: tuple[int, str, str]) -> Recording:
+        def persistent_load(self, table: tuple[int, str, str, tuple[str, ...]]) -> Recording:
             return Recording(outputs[table[0]], *table[1:])
 
     return Unpickler(io.BytesIO(payload)).load()

@@ -1,11 +1,19 @@
 """Equal allocation."""
 
+from rands_core.basics.question import GOALS
 from rands_core.engine.requests import REQUESTED, ask
 from rands_core.engine.state import State
 from rands_core.registry.declaration import define
 
 
-@define("allocation", any_goal=True, scales=True, keeps_pairs=True, memory=lambda settings: 2)
+@define(
+    "allocation",
+    any_goal=True,
+    goals=GOALS,
+    scales=True,
+    keeps_pairs=True,
+    memory=lambda settings: 2,
+)
 def equal(state: State) -> int:
     """Round robin from the first system, passing over any that are ahead."""
     i, finished_rounds = int(state.memory[0]), int(state.memory[1])

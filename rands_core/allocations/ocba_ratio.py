@@ -5,7 +5,8 @@ Rivals get shares Nᵢ ∝ (sᵢ/gapᵢ)², and the best gets s·√(Σ Nᵢ²/s
 
 import math
 
-from rands_core.plugin import State, allocation, argmax, tied_system
+from rands_core.plugin import State, allocation, tied_system
+from rands_core.rule_parts.shares import furthest_below_share
 
 
 @allocation
@@ -21,8 +22,4 @@ def ocba_ratio(state: State) -> int:
             share[i] = state.var[i] / (gap * gap)
             squares += share[i] * share[i] / state.var[i]
     share[best] = math.sqrt(state.var[best] * squares)
-    total = share.sum()
-    scale = (state.n.sum() + state.tau) / total if total > 0 else 0.0
-    for i in range(state.k):
-        share[i] = scale * share[i] - state.n[i]
-    return argmax(state, share)
+    return furthest_below_share(state)

@@ -6,7 +6,7 @@ import numbers
 import re
 from collections.abc import Collection, Mapping, Set
 from dataclasses import dataclass, field
-from typing import Annotated, Any
+from typing import Annotated, Any, Protocol
 
 import numpy as np
 
@@ -119,6 +119,41 @@ class PerSystem:
         return tuple(self.each.parse(key, item) for item in items)
 
 
+@dataclass(frozen=True)
+class ByOutput:
+    """For each of several outputs, a number for each system, or one for all."""
+
+    names: tuple[str, ...]
+    rows: tuple[tuple[float, ...], ...]
+
+    def __len__(self) -> int:
+        return max(map(len, self.rows))
+
+    def table(self, k: int) -> np.ndarray:
+        return np.array([np.resize(row, k) for row in self.rows])
+
+    @property
+    def digest(self) -> list[Any]:
+        """What stands for it in a curve's name."""
+        return [self.names, self.rows]
+
+    def __str__(self) -> str:
+        named = zip(self.names, self.rows, strict=True)
+        return "; ".join(f"{name}: {' '.join(map(repr, row))}" for name, row in named)
+
+
+@dataclass(frozen=True)
+class PerOutput(PerSystem):
+    """The same, or a mapping of several outputs' names to such lists."""
+
+    def parse(self, key: str, value: Any) -> Any:
+        if not (isinstance(value, Mapping) and value):
+            return super().parse(key, value)
+        names, each = sorted(value), PerSystem(self.each)
+        rows = (each.parse(f"{key}.{n}", as_list(value[n]) or [value[n]]) for n in names)
+        return ByOutput(tuple(names), tuple(rows))
+
+
 def as_list(value: Any) -> list[Any] | None:
     """The items of a one-dimensional sequence, or None if it is not one."""
     if hasattr(value, "__array__"):
@@ -130,17 +165,21 @@ def as_list(value: Any) -> list[Any] | None:
 
 @dataclass(frozen=True)
 class Recording:
-    """Outputs that were recorded, with a row for each system and a column for each case."""
+    """Outputs that were recorded, with a row for each system and a column for each case.
+
+    Several outputs have such a table each, along a first axis.
+    """
 
     outputs: np.ndarray = field(compare=False, repr=False)
     name: str = field(compare=False)
     digest: str  # of the outputs, which it stands for in a curve's name
+    names: tuple[str, ...] = ()  # of several outputs
 
     @classmethod
-    def of(cls, outputs: Any, name: str) -> "Recording":
+    def of(cls, outputs: Any, name: str, names: tuple[str, ...] = ()) -> "Recording":
         outputs = np.ascontiguousarray(outputs, "<f8") + 0.0  # no minus zero
-        digest = hashlib.sha256(str(outputs.shape).encode() + outputs.tobytes())
-        return cls(outputs, name, digest.hexdigest()[:24])
+        digest = hashlib.sha256(str(outputs.shape + names).encode() + outputs.tobytes())
+        return cls(outputs, name, digest.hexdigest()[:24], names)
 
     def __str__(self) -> str:
         return self.name
@@ -159,7 +198,10 @@ class Recorded:
         return "the path of a table of cases × systems"
 
 
-Kind = Number | Flag | Choice | Text | PerSystem | Recorded
+class Kind(Protocol):
+    def parse(self, key: str, value: Any) -> Any: ...
+
+
 REQUIRED: Any = type("Required", (), {"__repr__": lambda self: "required"})()
 
 

@@ -10,7 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rands_core.basics.value_kinds import Recording
+from rands_core.conformance import several_outputs
 from rands_core.conformance.subject import SAMPLES_EACH, Subject
+from rands_core.engine.state import State
 from rands_core.errors import RuleError
 from rands_core.macroreps.cell_runner import catalog_of
 from rands_core.macroreps.sight import sees_true_means
@@ -129,12 +131,15 @@ def _takes_a_list_of_cases(subject: Subject) -> Faults:
 def _moments(subject: Subject) -> np.ndarray:
     """Means, declared means, variances and declared variances, by macro-replication and system."""
     states = (end.state for end in subject.ends(40, allocation="equal", max_samples=10**6))
+    return np.stack(list(map(_moments_of, states)), axis=1)
+
+
+def _moments_of(state: State) -> np.ndarray:
+    """With several outputs, system i on the c-th is number c·k + i."""
+    outputs, dof = state.outputs, np.tile(state.count - 1, state.criteria)
+    sds = outputs.true_sds[outputs.source].ravel() if outputs.size else state.true_sd
     # Not `var`, which has a stand-in for outputs that have not varied.
-    found = [
-        np.array([s.mean, s.true_mean, s.moments.squares / (s.count - 1), s.true_sd**2])
-        for s in states
-    ]
-    return np.stack(found, axis=1)
+    return np.array([outputs.mean, outputs.true_mean, outputs.squares / dof, sds**2])
 
 
 def _are_off(differences: np.ndarray, var: np.ndarray, least_error: Any = 0) -> np.ndarray:
@@ -183,6 +188,10 @@ def _is_blind(subject: Subject) -> bool:
     return subject.is_procedure and not (sees_true_means(rule) if rule.source else rule.needs_truth)
 
 
+def _is_for_several(subject: Subject) -> bool:
+    return bool(subject.rule.goals)
+
+
 def _is_problem(subject: Subject) -> bool:
     return subject.rule.kind == "problem" and not subject.rule.runner
 
@@ -203,6 +212,21 @@ CHECKS = (
     Check("agrees with select_best", _agrees_with_select_best, _is_blind),
     Check("takes workers and costs", _takes_workers_and_costs, _is_blind),
     Check("takes a list of cases", _takes_a_list_of_cases, _can_replay, NOTE),
+    Check(
+        "finds a clear answer on several outputs",
+        several_outputs.finds_a_clear_answer,
+        _is_for_several,
+    ),
+    Check(
+        "agrees with select_best on several outputs",
+        several_outputs.agrees_with_select_best,
+        _is_for_several,
+    ),
+    Check(
+        "takes workers and costs on several outputs",
+        several_outputs.takes_workers_and_costs,
+        _is_for_several,
+    ),
     Check("has its declared means", _has_its_means, _is_problem),
     Check("has its declared variances", _has_its_variances, _is_problem, NOTE),
 )

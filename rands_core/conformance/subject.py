@@ -1,9 +1,16 @@
 """A rule under test, with the partners and settings that make a whole procedure of it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from rands_core.basics.question import (
+    CONSTRAINED,
+    GOALS,
+    MAX_CONSTRAINTS,
+    MAX_OBJECTIVES,
+    parse_question,
+)
 from rands_core.engine.state import State
 from rands_core.errors import InputError
 from rands_core.macroreps.cell_runner import Simulation, catalog_of
@@ -25,6 +32,22 @@ _USUAL = {
     "max_samples": 5000,
 }
 
+_USUAL_OF_SEVERAL = {
+    "means": {"y1": [0, 0.5, 0.3], "y2": [1, -0.2, 0.4]},
+    "variances": {"y1": 1, "y2": 2},
+    "allocation": "equal",
+}
+
+
+def asked(goal: str, names: Sequence[str] = ("y1", "y2")) -> dict[str, Any]:
+    """The keys for large outputs: all of them, or the first with the others at least 0."""
+    objectives = names[: 1 if goal == CONSTRAINED else MAX_OBJECTIVES]
+    limits = [f"{name} >= 0" for name in names[len(objectives) :]][:MAX_CONSTRAINTS]
+    return {
+        "goal": goal,
+        "question": parse_question({"maximize": objectives, "subject_to": limits}),
+    }
+
 
 class End(NamedTuple):
     """Of a macro-replication. The next one overwrites the state."""
@@ -43,14 +66,29 @@ class Subject:
 
     @property
     def is_procedure(self) -> bool:
-        return self.rule.kind in ("allocation", "stopping") and self.rule.family == "selection"
+        """For a single output."""
+        is_rule = self.rule.kind in ("allocation", "stopping") and self.rule.family == "selection"
+        return is_rule and (self.rule.any_goal or not self.rule.goals)
+
+    def _usual(self, changes: Settings) -> dict[str, Any]:
+        rule = self.rule
+        if rule.name in GOALS and rule.kind == "goal":
+            return _USUAL | _USUAL_OF_SEVERAL | asked(rule.name)
+        if rule.goals and (not self.is_procedure or "question" in changes):
+            return _USUAL | _USUAL_OF_SEVERAL | asked(rule.goals[0])
+        if rule.kind == "problem" and rule.outputs and not rule.extra.keys() & {"means", "table"}:
+            defaults = {key: each.default for key, each in rule.parameters.items()}
+            names = rule.outputs(defaults | dict(self.given))
+            return _USUAL | {"allocation": "equal"} | asked(CONSTRAINED, names)
+        return _USUAL
 
     def settings(self, **changes: Any) -> tuple[Rules, dict[str, Any]]:
         """changes: keys of a grid. Those that do not apply to these rules are left out."""
         rule, kinds = self.rule, ("allocation", "stopping")
         names = dict.fromkeys(kinds if rule.stops_itself else (rule.kind,), rule.name)
         # A user's parameter may have the name of one of the usual problem's.
-        usual = {key: value for key, value in _USUAL.items() if key not in rule.parameters}
+        taken = () if rule.kind == "goal" else rule.parameters
+        usual = {key: value for key, value in self._usual(changes).items() if key not in taken}
         given = {"delta_star": _USUAL["delta_star"], **usual, **self.given, **changes, **names}
         rules = Rules.named(catalog_of((rule.source,) if rule.source else ()), given)
         if conflict := rules.conflict():
@@ -81,6 +119,7 @@ class Subject:
         return {
             **{kind: rule.function if rule.source else rule.name for kind, rule in both.items()},
             **{key: settings[key] for key in keys},
+            **(settings["question"].keywords if rules.has_several_outputs else {}),
             "seed": SEED,
         }
 

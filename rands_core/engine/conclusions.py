@@ -10,6 +10,8 @@ from rands_core.jit.compile import inline
 @inline
 def select(state: State, i: int) -> None:
     """Name system i as the selection, should sampling stop now, in place of `state.best`."""
+    if state.criteria > 1:
+        raise ValueError("select() is for one output: on several, the means give the answer")
     if not 0 <= i < state.k:
         raise IndexError("select() needs a system from 0 to k - 1")
     memory = state.work.memories[state.work.running]

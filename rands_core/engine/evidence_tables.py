@@ -41,6 +41,8 @@ def table_of(
         ):
             return table
     if state.evidence.size == state.evidence.room:
+        if state.criteria > 1:
+            raise ValueError("the evidence is for one output: on several, use comparisons(state)")
         raise ValueError("a rule may use the evidence at up to four values of delta_star")
     state.evidence.size += 1
     table = state.evidence.tables[state.evidence.size - 1]

@@ -27,7 +27,12 @@ def redirect(state: State) -> None:
     """Give the stage to the comparison that is most in doubt, of those that can still change."""
     seldom()
     found = np.inf, -1
-    if state.pairs.listed_size:
+    if state.criteria > 1:
+        for p in range(state.pairs.size):
+            system = less_sampled(state, state.pairs.upper[p], state.pairs.lower[p])
+            if cases_left(state, system) and state.pairs.z[p] < found[0]:
+                found = state.pairs.z[p], system
+    elif state.pairs.listed_size:
         for p in range(state.pairs.size):
             found = _closer(state, state.pairs.upper[p], state.pairs.lower[p], found)
     else:

@@ -1,11 +1,14 @@
 """What happens between two stages of samples. Sweeps and `Selection` both go through it."""
 
+from typing import Any
+
 import numpy as np
 
 from rands_core.engine.exhaustion import redirect
 from rands_core.engine.ranking import beats, find_best, set_best, survives
 from rands_core.engine.requests import REQUESTED, ask
 from rands_core.engine.running_statistics import doubt_flat_systems
+from rands_core.engine.several_outputs import update_variances
 from rands_core.engine.state import State
 from rands_core.jit.calls import Call, enter
 from rands_core.jit.compile import inline, kernel
@@ -30,6 +33,16 @@ def selected(state: State, procedure: Procedure, stopping: Call) -> int:
         if state.work.memories[slot].chosen_stage == state.stage:
             return state.work.memories[slot].chosen
     return find_best(state) if state.pairs.untracked else state.best
+
+
+@inline
+def answer(state: State, procedure: Procedure, stopping: Call) -> Any:
+    """The same on several outputs, where the goal is consulted only now: that takes time in k²."""
+    for slot in (stopping.slot, procedure.allocation.slot):
+        if state.work.memories[slot].chosen_stage == state.stage:
+            return state.work.memories[slot].answer
+    consult(state, procedure.goal)
+    return state.work.memories[procedure.goal.slot].answer
 
 
 @inline
@@ -73,10 +86,13 @@ def decide(state: State, procedure: Procedure) -> None:
     state.stage += 1
     if state.moments.any_flat:
         doubt_flat_systems(state)
-    if procedure.goal.entry:
+    if not procedure.goal.entry:
+        if not state.pairs.untracked:
+            _follow_best(state)
+    elif state.criteria == 1:
         _follow_order(state, procedure.goal)
-    elif not state.pairs.untracked:
-        _follow_best(state)
+    else:
+        update_variances(state)
     state.plan.last_sampled = state.plan.systems[0] if state.plan.size == 1 else -1
     for i in state.plan.systems:
         state.plan.pending[i] = 0
@@ -94,4 +110,6 @@ def allocate(state: State, procedure: Procedure) -> None:
             raise IndexError("an allocation must return a system from 0 to k - 1, or REQUESTED")
         ask(state, int(choice), state.tau)
     if state.plan.refused and state.plan.size == 0:
+        if state.criteria > 1:
+            consult(state, procedure.goal)
         redirect(state)

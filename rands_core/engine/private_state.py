@@ -50,6 +50,8 @@ class Memory(Struct):
     lasting = field(np.int64)  # kept between macro-replications, so it may only save time
     # What it has concluded, and in which stage: see conclusions.py.
     chosen = field(np.int64)
+    k = field(np.int64)
+    answer = field(np.int64, "k")  # in place of `chosen`, on several outputs: 1 for each system
     chosen_stage = field(np.int64)
     estimates_size = field(np.int64)
     estimates = field(np.float64, "estimates_size")  # of each system in turn
@@ -76,6 +78,27 @@ class Moments(Struct):
     prior_n = field(np.float64)
     prior_squares = field(np.float64)
     prior_dof = field(np.float64)
+
+
+class Outputs(Struct):
+    """Several outputs: see several_outputs.py. The first k cells are the single output's memory."""
+
+    k = field(np.int64)
+    size = field(np.int64)  # outputs of a run
+    run = field(np.float64, "size")  # the latest
+    true_means = field(np.float64, "size", "k")  # as a problem gives them
+    true_sds = field(np.float64, "size", "k")
+    criteria = field(np.int64)
+    source = field(np.int64, "criteria")  # its place in a run
+    sign = field(np.float64, "criteria")
+    closest = field(np.int64, "criteria")  # scratch space
+    level = field(np.float64, "criteria")
+    cells = field(np.int64)
+    mean = field(np.float64, "cells")
+    var = field(np.float64, "cells")
+    squares = field(np.float64, "cells")
+    error_var = field(np.float64, "cells")
+    true_mean = field(np.float64, "cells")
 
 
 class Streams(Struct):
@@ -120,6 +143,10 @@ class Pairs(Struct):
     listed_size = field(np.int64)
     listed = field(np.int64, "listed_size")  # [i·k + j]: the last listing that held (i, j)
     listing = field(np.int64)
+    # On several outputs: see front.py.
+    criterion = field(np.int64, "size")
+    z = field(np.float64, "size")
+    risk = field(np.float64, "size")  # that it is wrong, if a rule has judged that
 
 
 class Evidence(Struct):
@@ -150,21 +177,35 @@ def padded(size: int, *names: str, kind: Any = np.float64) -> dict[str, Any]:
     return {name: np.zeros(size + WIDTH, kind) for name in names}
 
 
-def new_parts(k: int, *, any_pairs: bool, tables: int) -> dict[str, Struct]:
-    """`any_pairs` makes room for all comparisons, not just the best's.
+def new_outputs(k: int, size: int, criteria: int) -> Outputs:
+    return Outputs(
+        k=k,
+        size=size,
+        true_means=np.full((size, k), np.nan),
+        true_sds=np.full((size, k), np.nan),
+        criteria=criteria,
+        cells=criteria * k,
+        **padded(size, "run"),
+        **padded(criteria, "source", "closest", kind=np.int64),
+        **padded(criteria, "sign", "level"),
+    )
+
+
+def new_parts(k: int, pairs: int, tables: int, *, any_pairs: bool) -> dict[str, Struct]:
+    """With room for so many comparisons. `any_pairs`: a goal lists them by the systems' order.
 
     Zeros that are never written take no memory, so a large k pays only for what its rules use.
     """
-    pairs = k * (k - 1) // 2 if any_pairs else k - 1
     return {
-        "moments": Moments(k=k, prior_dof=-1.0, **padded(k, "squares", "error_var", "inverse_dof")),
+        "moments": Moments(k=k, prior_dof=-1.0, **padded(k, "inverse_dof")),
         "streams": Streams(k=k, **padded(k, "of_system", kind=np.int64)),
         "plan": Plan(k=k, mean_cost=1.0, **padded(k, "systems", "pending", kind=np.int64)),
         "pairs": Pairs(
             k=k,
             listed_size=k * k * any_pairs,
             listed=np.zeros(k * k * any_pairs, np.int64),
-            **padded(pairs, "upper", "lower", "token", "stale", kind=np.int64),
+            **padded(pairs, "upper", "lower", "token", "stale", "criterion", kind=np.int64),
+            **padded(pairs, "z", "risk"),
             **padded(k, "order", "place", kind=np.int64),
         ),
         "evidence": Evidence(
@@ -189,6 +230,8 @@ def new_memory(k: int, words: Any, *, lasting: bool) -> Memory:
         size=len(words),
         words=words,
         lasting=lasting,
+        k=k,
+        answer=np.zeros(k, np.int64),
         estimates_size=ESTIMATES * k,
         estimates=np.zeros(ESTIMATES * k),
     )

@@ -11,7 +11,7 @@ from rands_core.numerics.streams import TIES, address
 
 
 @inline
-def _wins_toss(state: State, i: int, j: int) -> bool:
+def wins_toss(state: State, i: int, j: int) -> bool:
     """A random order of the systems. Index order would flatter rules on SC and MDM."""
     key = address(state.streams.key, TIES)
     return address(key, i) > address(key, j)
@@ -21,7 +21,7 @@ def _wins_toss(state: State, i: int, j: int) -> bool:
 def beats(state: State, i: int, j: int) -> bool:
     """Whether system i ranks above system j."""
     if state.mean[i] == state.mean[j]:
-        return _wins_toss(state, i, j)
+        return wins_toss(state, i, j)
     return state.mean[i] > state.mean[j]
 
 
@@ -35,7 +35,7 @@ def find_best(state: State) -> int:
         return leader
     best = -1
     for i in state.survivors:
-        if state.mean[i] == top and (best < 0 or _wins_toss(state, i, best)):
+        if state.mean[i] == top and (best < 0 or wins_toss(state, i, best)):
             best = i
     return best
 
@@ -53,7 +53,7 @@ def set_best(state: State, best: int) -> None:
 @inline
 def less_sampled(state: State, i: int, j: int) -> int:
     if state.count[i] == state.count[j]:
-        return i if _wins_toss(state, i, j) else j
+        return i if wins_toss(state, i, j) else j
     return i if state.count[i] < state.count[j] else j
 
 
@@ -102,7 +102,7 @@ def survives(state: State, i: int) -> bool:
 @kernel
 def eliminate(state: State, i: int) -> None:
     """Take system i out of `state.survivors`. The last survivor takes its place in that list."""
-    if state.pairs.listed_size:
+    if state.pairs.listed_size or state.criteria > 1:
         raise ValueError("only the goal 'best' allows elimination")
     if not (0 <= i < state.k and survives(state, int(i))):
         return

@@ -24,7 +24,7 @@ def begin(state: State, key: int) -> None:
     state.spent = 0.0
     state.pairs.token_stage = -1
     state.survivor_count = state.k
-    state.moments.any_flat = not state.moments.known_variance
+    state.moments.any_flat = not state.moments.known_variance and state.criteria == 1
     state.plan.budget_left, state.plan.samples_left = state.budget, state.plan.max_samples
     for i in range(state.k):
         state.streams.of_system[i] = address(key, i)

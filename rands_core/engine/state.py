@@ -1,5 +1,7 @@
 """What rules see of a macro-replication in progress."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numba.extending import overload_attribute
 from numpy.typing import NDArray
@@ -7,10 +9,12 @@ from numpy.typing import NDArray
 from rands_core.engine.private_state import (
     Evidence,
     Moments,
+    Outputs,
     Pairs,
     Plan,
     Streams,
     Work,
+    new_outputs,
     new_parts,
     padded,
 )
@@ -18,6 +22,14 @@ from rands_core.jit.lanes import WIDTH
 from rands_core.jit.struct import Struct, field, part
 
 ENDLESS = 2**62  # cases
+
+
+class Shape(NamedTuple):
+    """Of a question about several outputs."""
+
+    outputs: int
+    criteria: int
+    objectives: int
 
 
 class State(Struct):
@@ -47,9 +59,17 @@ class State(Struct):
     scores = field(np.float64, "k")  # scratch space, for any rule to overwrite
     true_mean = field(np.float64, "k", protected=True)  # NaN for a real simulator
     true_sd = field(np.float64, "k", protected=True)
-    recent = field(np.float64, "k", "width", protected=True)  # if asked for
+    recent = field(np.float64, "cells", "width", protected=True)  # if asked for
     width = field(np.int64)  # a power of two: output j is in column j % width
     cases = field(np.int64)  # the most samples that a system can have; huge if there is no end
+    # The objectives, then the constraints. With one output there is one of these criteria.
+    criteria = field(np.int64)
+    objectives = field(np.int64)
+    means = field(np.float64, "criteria", "k", protected=True)  # the first row is `mean`
+    variances = field(np.float64, "criteria", "k", protected=True)
+    limits = field(np.float64, "criteria", protected=True)  # the least mean that is feasible
+    tolerances = field(np.float64, "criteria", protected=True)
+    cells = field(np.int64)  # criteria × k: row c·k + i of `recent` is system i on criterion c
 
     # Private, and free to change.
     moments = part(Moments)
@@ -58,6 +78,7 @@ class State(Struct):
     pairs = part(Pairs)
     evidence = part(Evidence)
     work = part(Work)
+    outputs = part(Outputs)
 
     @property
     def memory(self) -> NDArray[np.float64]:
@@ -76,18 +97,36 @@ def _compiled_memory(state):  # type: ignore[no-untyped-def]
     return _memory if state == State._numba_type_ else None
 
 
-def new_state(k: int, *, any_pairs: bool, tables: int, width: int) -> State:
-    width = 1 << (width - 1).bit_length()
-    return State(
+def new_state(
+    k: int, *, any_pairs: bool, tables: int, width: int, shape: Shape | None = None
+) -> State:
+    width, (outputs, criteria, objectives) = 1 << (width - 1).bit_length(), shape or (0, 1, 1)
+    pairs = k * (k - 1) // 2 if any_pairs else k - 1
+    if shape:
+        pairs = 2 * k * criteria + k * k * (objectives > 1)
+    cells = padded(criteria * k, "mean", "var", "squares", "error_var")
+    state = State(
         k=k,
-        **padded(k, "n", "mean", "var", "dof", "scores"),
+        **padded(k, "n", "dof", "scores"),
         **padded(k, "count", "in_flight", "survivors", kind=np.int64),
         cost=np.ones(k + WIDTH),
-        true_mean=np.full(k, np.nan),
         true_sd=np.full(k, np.nan),
         budget=np.inf,
         cases=ENDLESS,
         width=width,
-        recent=np.zeros((k, width)),
-        **new_parts(k, any_pairs=any_pairs, tables=tables),
+        recent=np.zeros((criteria * k, width)),
+        criteria=criteria,
+        objectives=objectives,
+        means=cells["mean"][:-WIDTH].reshape(criteria, k),
+        variances=cells["var"][:-WIDTH].reshape(criteria, k),
+        limits=np.full(criteria, -np.inf),
+        tolerances=np.zeros(criteria),
+        cells=criteria * k,
+        outputs=new_outputs(k, outputs, criteria),
+        **new_parts(k, pairs, 0 if shape else tables, any_pairs=any_pairs),
     )
+    cells["true_mean"] = np.full(criteria * k, np.nan)
+    for name, values in cells.items():
+        setattr(state.outputs, name, values)
+        setattr(state.moments if name in ("squares", "error_var") else state, name, values)
+    return state

@@ -1,11 +1,14 @@
 """Goals: which comparisons a macro-replication must get right.
 
-A goal is consulted whenever the order of the sample means changes, and lists the comparisons.
+A goal is consulted whenever the order of the sample means changes, and lists the comparisons. One
+on several outputs is consulted when its answer is needed.
 """
 
 from typing import Annotated
 
-from rands_core.basics.value_kinds import Count, Number
+from rands_core.basics.question import Asked
+from rands_core.basics.value_kinds import Count, Number, Parameter
+from rands_core.engine.front import compare_sample_means
 from rands_core.engine.state import State
 from rands_core.errors import InputError
 from rands_core.evolution.comparisons import (
@@ -96,4 +99,21 @@ def generational(state: State, tournament_size: TournamentSize = 2) -> int:
     compare_top(state, state.pairs.order, 1)
     for tournament in range(state.k):
         compare_tournament(state, _draw_seats(state, tournament, tournament_size, state.k))
+    return 0
+
+
+_ASKED = {"question": Parameter(Asked())}
+
+
+@define("goal", extra=_ASKED)
+def constrained(state: State) -> int:
+    """The best feasible system: goal: {minimize: cost, subject_to: [wait <= 3]}."""
+    compare_sample_means(state)
+    return 0
+
+
+@define("goal", extra=_ASKED)
+def pareto(state: State) -> int:
+    """The feasible systems that no other dominates: goal: {minimize: [cost, wait]}."""
+    compare_sample_means(state)
     return 0

@@ -16,11 +16,13 @@ from rands_core.macroreps import sampling_loop as loop
 from rands_core.macroreps.cells import Cell, Curve, needs_own_pass
 from rands_core.macroreps.control_variates import new_posterior
 from rands_core.macroreps.fast_loops import Loop, across_thresholds, in_lockstep, shares_a_pass
+from rands_core.macroreps.model import Model
 from rands_core.macroreps.replay import new_replay
 from rands_core.macroreps.sight import sees_true_means
 from rands_core.macroreps.tally import TALLY, Tally
 from rands_core.registry.assembly import build_procedure, build_state
 from rands_core.registry.binding import Binder, compiled, describe
+from rands_core.registry.cases import is_paired
 from rands_core.registry.catalog import Catalog
 from rands_core.registry.combination import Rules
 from rands_core.registry.declaration import Settings
@@ -68,6 +70,8 @@ class _Pass:
         self._rows: list[np.ndarray] = []
         monitors = [self._monitor(*each, threshold) for each in watched]
         assert rules.problem
+        own = {key: settings[key] for key in rules.problem.extra}
+        shared = settings["correlation"] or (rules.problem.simulates and is_paired(own))
         self.trial = loop.Trial(
             state=state,
             seed=seed,
@@ -75,14 +79,15 @@ class _Pass:
             monitor_count=len(monitors),
             monitors=monitors,
             posterior=new_posterior(state.k, *_conjugate_prior(rules, settings)),
-            model=loop.Model(
+            model=Model(
                 problem=binder.bind(rules.problem, settings),
                 sampler=binder.bind(rules.problem.sampler, settings),
                 simulates=rules.problem.simulates,
                 sign=-1 if rules.problem.minimizes(settings) else 1,
                 replay=new_replay(rules.problem.recording(settings), settings),
-                own_weight=math.sqrt(1 - settings["correlation"]),
-                common_weight=math.sqrt(settings["correlation"]),
+                own_weight=math.sqrt(1 - shared),
+                common_weight=math.sqrt(shared),
+                output_correlation=own.get("output_correlation", 0.0),
                 generator_size=len(binder.generator_words),
                 generator=binder.generator_words,
             ),
@@ -145,7 +150,7 @@ class _Pass:
             again = _Pass(self._watched, trial.seed, self.threshold, interpret=True)
             again.run(trial.macrorep, trial.macrorep + 1)
         where = f"macro-replication {trial.macrorep}"
-        if rule.kind == "sampler":
+        if rule.kind in ("sampler", "outputs_sampler"):
             system = trial.model.system
             where = f"system {system}, replication {trial.state.count[system] + 1}, {where}"
         return RuleError(f"{describe(rule, error)} ({where})")

@@ -21,9 +21,10 @@ _ROUNDING = 1e-14  # means that differ by this share of the outputs' size are ti
 class Replay(Struct):
     systems = field(np.int64)
     cases = field(np.int64)
-    outputs = field(np.float64, "systems", "cases")
-    mean = field(np.float64, "systems")
-    sd = field(np.float64, "systems")
+    rows = field(np.int64)  # all systems on the first output, then on the next
+    outputs = field(np.float64, "rows", "cases")
+    mean = field(np.float64, "rows")
+    sd = field(np.float64, "rows")
     replace = field(np.int64)
     paired = field(np.int64)
     lineup = field(Deck)  # its first k cards are the systems
@@ -33,7 +34,8 @@ class Replay(Struct):
 @functools.lru_cache(maxsize=8)
 def truth(recording: Recording) -> tuple[NDArray, NDArray]:
     """Each system's mean and standard deviation, with the same bits on every machine."""
-    outputs, cases = recording.outputs, recording.outputs.shape[1]
+    cases = recording.outputs.shape[-1]
+    outputs = recording.outputs.reshape(-1, cases)
     mean = np.array([math.fsum(row.data) / cases for row in outputs])
     squares = [math.fsum(((row - m) ** 2).data) for row, m in zip(outputs, mean, strict=True)]
     size, order = np.abs(outputs).max(axis=1), np.argsort(mean, kind="stable")
@@ -45,17 +47,19 @@ def truth(recording: Recording) -> tuple[NDArray, NDArray]:
 
 def new_replay(recording: Recording | None, settings: Settings) -> Replay:
     outputs = recording.outputs if recording else np.zeros((0, 0))
-    mean, sd = truth(recording) if recording else ([], [])
+    mean, sd = truth(recording) if recording else (np.zeros(0), np.zeros(0))
+    systems, cases = outputs.shape[-2:]
     return Replay(
-        systems=len(outputs),
-        cases=outputs.shape[1],
-        outputs=outputs,
+        systems=systems,
+        cases=cases,
+        rows=len(mean),
+        outputs=outputs.reshape(len(mean), cases),
         mean=mean,
         sd=sd,
         replace=bool(recording and settings["replace"]),
         paired=bool(recording and settings["common_random_numbers"]),
-        lineup=new_deck(len(outputs)),
-        order=new_deck(outputs.shape[1]),
+        lineup=new_deck(systems),
+        order=new_deck(cases),
     )
 
 
@@ -67,14 +71,19 @@ def deal(state: State, replay: Replay, key: int) -> None:
     for i in range(state.k):
         system = card(replay.lineup, i) if state.k < replay.systems else i
         state.true_mean[i], state.true_sd[i] = replay.mean[system], replay.sd[system]
+        for place in range(state.outputs.size):
+            state.outputs.true_means[place, i] = replay.mean[place * replay.systems + system]
+            state.outputs.true_sds[place, i] = replay.sd[place * replay.systems + system]
 
 
 @inline
-def replayed(state: State, replay: Replay, i: int) -> float:
-    """System i's next output."""
+def next_case(state: State, replay: Replay, i: int) -> int:
     if replay.replace:
         stream = replay.order.key if replay.paired else state.streams.of_system[i]
-        case = below(address(stream, state.count[i]), replay.cases)
-    else:
-        case = card(replay.order, state.count[i])
-    return replay.outputs[replay.lineup.cards[i], case]
+        return below(address(stream, state.count[i]), replay.cases)
+    return card(replay.order, state.count[i])
+
+
+@inline
+def replayed(replay: Replay, place: int, i: int, case: int) -> float:
+    return replay.outputs[place * replay.systems + replay.lineup.cards[i], case]

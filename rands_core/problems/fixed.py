@@ -5,7 +5,14 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from rands_core.basics.value_kinds import NON_NEGATIVE, Number, Parameter, PerSystem, Positive
+from rands_core.basics.value_kinds import (
+    NON_NEGATIVE,
+    ByOutput,
+    Number,
+    Parameter,
+    PerOutput,
+    Positive,
+)
 from rands_core.errors import InputError
 from rands_core.registry.declaration import Settings, define
 
@@ -39,12 +46,33 @@ def mdm(
         variance /= rho
 
 
+CORRELATED = {"output_correlation": Parameter(Number(-1, 1), 0.0)}
+
+
+def _names(listed: object) -> tuple[str, ...]:
+    return listed.names if isinstance(listed, ByOutput) else ()
+
+
+def _check_outputs(settings: Settings) -> None:
+    if _names(settings["means"]) != _names(settings["variances"]):
+        raise InputError("means and variances must name the same outputs.")
+    for key in ("means", "variances") if _names(settings["means"]) else ():
+        for name, row in zip(settings[key].names, settings[key].rows, strict=True):
+            if len(row) not in (1, settings["k"]):
+                raise InputError(
+                    f"{key}.{name} has {len(row)} numbers, but there are {settings['k']} systems."
+                )
+
+
 @define(
     "problem",
     k=lambda settings: len(settings["means"]),
+    outputs=lambda settings: _names(settings["means"]),
+    check=_check_outputs,
     extra={
-        "means": Parameter(PerSystem(Number(-1e100, 1e100))),
-        "variances": Parameter(PerSystem(NON_NEGATIVE)),
+        "means": Parameter(PerOutput(Number(-1e100, 1e100))),
+        "variances": Parameter(PerOutput(NON_NEGATIVE)),
+        **CORRELATED,
     },
 )
 def explicit(mean: np.ndarray, sd: np.ndarray, rng: Generator) -> None:

@@ -14,10 +14,13 @@ from rands_core.basics.value_kinds import Number, Positive
 from rands_core.jit.compile import kernel
 from rands_core.numerics.elementary import log
 from rands_core.numerics.streams import address, key_from, to_gamma, to_normal, to_uniform
+from rands_core.problems.fixed import CORRELATED
 from rands_core.registry.declaration import Settings, define
 
 Shape = Annotated[float, Number(1, 1e9, above=True)]
 Side = Annotated[int, Number(0, 1, whole=True)]
+Outputs = Annotated[int, Number(2, 25, whole=True)]
+Conflict = Annotated[float, Number(-1, 1)]
 
 
 @kernel
@@ -52,3 +55,29 @@ def rpi2(
         sd[i] = _draw_sd(address(key, 2 * i), alpha)
         exponential = -log(to_uniform(address(key, 2 * i + 1)))
         mean[i] = (-1.0 if a else 1.0) * sd[i] / math.sqrt(eta) * exponential
+
+
+@define(
+    "problem",
+    label="Random outputs",
+    outputs=lambda settings: tuple(f"y{place + 1}" for place in range(settings["outputs"])),
+    extra=CORRELATED,
+)
+def random_outputs(
+    mean: np.ndarray,
+    sd: np.ndarray,
+    rng: Generator,
+    eta: Positive,
+    alpha: Shape,
+    outputs: Outputs = 2,
+    conflict: Conflict = 0.0,
+) -> None:
+    """RPI1 for each of y1, y2, ... The means of y1 and any other have the correlation −conflict."""
+    key = key_from(rng)
+    for i in range(mean.shape[1]):
+        first = to_normal(address(address(key, 0), 2 * i + 1))
+        for place in range(outputs):
+            own = to_normal(address(address(key, place), 2 * i + 1))
+            level = math.sqrt(1.0 - conflict * conflict) * own - conflict * first
+            sd[place, i] = _draw_sd(address(address(key, place), 2 * i), alpha)
+            mean[place, i] = sd[place, i] / math.sqrt(eta) * (level if place else first)

@@ -7,7 +7,7 @@ import os
 import re
 import types
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numba
@@ -46,8 +46,24 @@ def _enter_mean_sampler(state: State, call: Call, i: int) -> float:
     return function(state.true_mean[i], generator_at(call.generator), *unpack(call.arguments))
 
 
+def _enter_outputs_problem(state: State, call: Call, i: int) -> float:
+    mean, sd = state.outputs.true_means, state.outputs.true_sds
+    function(mean, sd, generator_at(call.generator), *unpack(call.arguments))
+    return 0.0
+
+
+def _enter_outputs_sampler(state: State, call: Call, i: int) -> float:
+    values = function(i, generator_at(call.generator), *unpack(call.arguments))
+    if len(values) != state.outputs.size:
+        raise ValueError("simulate must return one number for each of the problem's outputs")
+    for place in range(len(values)):
+        state.outputs.run[place] = values[place]
+    return 0.0
+
+
 _ENTRIES = {
     "problem": _enter_problem,
+    "outputs_sampler": _enter_outputs_sampler,
     "sampler": _enter_sampler,
     "mean_sampler": _enter_mean_sampler,
 }
@@ -55,6 +71,7 @@ _ENTRIES = {
 
 def _entry(rule: Rule, **names: Any) -> Any:
     template = _ENTRIES.get(rule.kind, _enter_rule)
+    template = _enter_outputs_problem if rule.kind == "problem" and rule.outputs else template
     entry = types.FunctionType(template.__code__, {"__name__": __name__, **names})
     entry.__qualname__ = f"{rule.kind}_{rule.function.__name__}_{rule.version}"  # names its cache
     return entry
@@ -149,15 +166,21 @@ class Binder:
         interpret = rule.interpreted or (self.interpret and rule.source)
         code = "asked for" if interpret else compiled(rule, rule.texts(settings))
         if isinstance(code, str):
-            call.entry = self._callback(rule, call, values).address
+            call.entry = self._callback(rule, call, values, rule.named_outputs(settings)).address
         else:
             call.entry = code.library.get_pointer_to_function(code.fndesc.llvm_func_name)
         return call
 
-    def _callback(self, rule: Rule, call: Call, values: tuple[Any, ...]) -> Callback:
+    def _callback(
+        self, rule: Rule, call: Call, values: tuple[Any, ...], names: tuple[str, ...]
+    ) -> Callback:
+        def in_order(*arguments: Any) -> Any:
+            found = rule.function(*arguments)
+            return [found[name] for name in names] if isinstance(found, Mapping) else found
+
         entry = _entry(
             rule,
-            function=rule.function,
+            function=in_order if names else rule.function,
             unpack=lambda _: values,
             generator_at=lambda _: copy_generator(self.generator_words),
         )

@@ -16,3 +16,8 @@ class Cases:
 
 def cases_of(settings: Settings) -> Cases:
     return settings.get(CASES, Cases(ENDLESS, are_all=False))
+
+
+def is_paired(settings: Settings) -> bool:
+    """Whether the systems are known to share their replications' luck."""
+    return bool(settings.get("common_random_numbers") or settings.get("correlation"))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from rands_core.basics.question import CONSTRAINED, GOALS, Question
 from rands_core.basics.value_kinds import (
     NON_NEGATIVE,
     POSITIVE,
@@ -14,7 +15,7 @@ from rands_core.basics.value_kinds import (
     Parameter,
     PerSystem,
 )
-from rands_core.errors import InputError
+from rands_core.errors import InputError, unknown
 from rands_core.registry.cases import cases_of
 from rands_core.registry.catalog import Catalog
 from rands_core.registry.declaration import Rule, Settings
@@ -44,6 +45,11 @@ def first_stage(settings: Settings) -> int:
     return min(settings["n0"], cases_of(settings).count)
 
 
+def criteria_in(settings: Settings) -> int:
+    question = settings.get("question")
+    return len(question.criteria) if isinstance(question, Question) else 1
+
+
 @dataclass(frozen=True)
 class Rules:
     """The four rules of a curve. A procedure that stops itself is also its `stopping`."""
@@ -65,6 +71,10 @@ class Rules:
     def has_budget(self) -> bool:
         return self.stopping.name == "budget" and not self.stopping.source
 
+    @property
+    def has_several_outputs(self) -> bool:
+        return self.goal.name in GOALS and not self.goal.source
+
     def conflict(self) -> str | None:
         """Why these rules do not go together, if they do not."""
         allocation, stopping = self.allocation, self.stopping
@@ -72,7 +82,13 @@ class Rules:
         for rule in (allocation, stopping):
             if rule.family != family:
                 return f"{rule.name} is for {rule.family} problems, not for {family} ones"
-            if self.goal.name != "best" and not (rule.any_goal or rule.source):
+            if self.has_several_outputs:
+                if self.goal.name not in rule.goals:
+                    fix = f": declare it with goals='{self.goal.name}'" * bool(rule.source)
+                    return f"{rule.name} has no form for the goal {self.goal.name}{fix}"
+            elif rule.goals and not rule.any_goal:
+                return f"{rule.name} is for several outputs, and the goal {' or '.join(rule.goals)}"
+            elif self.goal.name != "best" and not (rule.any_goal or rule.source):
                 return f"{rule.name} only selects the best, and has no form for {self.goal.name}"
         for rule in (allocation, stopping):
             if rule.stops_itself and allocation is not stopping:
@@ -93,6 +109,7 @@ class Rules:
             "correlation": bool(problem and not problem.simulates),
             "tau": not (allocation.stops_itself or allocation.needs_budget),
             "delta_star": False,
+            **dict.fromkeys(("known_variance", "pbs_delta"), not self.has_several_outputs),
         }
         found = {key: COMMON[key] for key in COMMON if applies[key]}
         if allocation.n0 and self.stopping.n0:
@@ -142,7 +159,7 @@ class Rules:
 
     def _check(self, settings: Settings) -> None:
         k = settings["k"]
-        if k > MAX_K:
+        if k > MAX_K and not self.has_several_outputs:
             self._check_scaling(k)
         for key, value in settings.items():
             if isinstance(value, tuple) and len(value) != k:
@@ -152,8 +169,11 @@ class Rules:
                 f"The first stage, k·n0 = {k * first_stage(settings):,}, is over max_samples = "
                 f"{settings['max_samples']:,}. Raise max_samples."
             )
-        if settings["goal"] != "best" and k > MAX_K_FOR_GOALS:
-            raise InputError(f"The goal {settings['goal']} takes k up to {MAX_K_FOR_GOALS}.")
+        is_linear = self.has_several_outputs and settings["goal"] == CONSTRAINED
+        if settings["goal"] != "best" and k > (most := MAX_K if is_linear else MAX_K_FOR_GOALS):
+            raise InputError(f"The goal {settings['goal']} takes k up to {most:,}.")
+        if self.problem:
+            self._check_outputs(self.problem, settings)
         for rule in self.present:
             if rule.check:
                 rule.check(settings)
@@ -162,6 +182,18 @@ class Rules:
                     f"{rule.name} needs more memory at k = {k} than the limit of "
                     f"{MAX_MEMORY:,} numbers. Lower k."
                 )
+
+    def _check_outputs(self, problem: Rule, settings: Settings) -> None:
+        names = problem.named_outputs(settings)
+        if names and not self.has_several_outputs:
+            raise InputError(
+                f"{problem.name} has the outputs {', '.join(names)}. Say what is asked of them, as "
+                f"in goal: {{minimize: {names[0]}, subject_to: [{names[-1]} <= 3]}}."
+            )
+        if self.has_several_outputs and not names:
+            raise InputError(f"{problem.name} has one output here, but the goal names several.")
+        for name in set(settings["question"].outputs if names else ()) - set(names):
+            raise unknown(f"{problem.name} output", name, names)
 
     def _check_scaling(self, k: int) -> None:
         ends = self.has_budget or self.allocation.stops_itself

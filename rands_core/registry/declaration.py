@@ -26,6 +26,7 @@ Function = Callable[..., Any]
 _LEADING = {
     "problem": ("mean", "sd", "rng"),
     "sampler": ("i", "rng"),
+    "outputs_sampler": ("i", "rng"),
     "mean_sampler": ("mean", "rng"),
 }
 _PLAIN = {bool: Flag(), int: Number(-1e15, 1e15, whole=True), float: Number(), str: Text()}
@@ -51,7 +52,8 @@ class Rule:
     needs_history: bool = False  # and finds all outputs there, as far as memory allows
     interpreted: bool = False  # never compiled
     constants: Mapping[str, Callable[[Settings], float]] = field(default_factory=dict)
-    any_goal: bool = False
+    any_goal: bool = False  # of those on one output
+    goals: tuple[str, ...] = ()  # those on several outputs; no others, unless `any_goal`
     n0: int | None = None  # its own default, if it can start from a single sample of each system
     interleaves: bool = False  # a selection makes its first stage in rounds, against drift
     # Allocations
@@ -72,6 +74,7 @@ class Rule:
     k: Callable[[Settings], int] | None = None
     implies: Callable[[Settings], Settings] | None = None  # settings that follow from its own
     prior: Callable[[Settings], tuple[float, float, float]] | None = None  # μ₀, η, α
+    outputs: Callable[[Settings], tuple[str, ...]] | None = None  # names, if it can have several
     sampler: "Rule | None" = None
     simulates: bool = False  # the sampler gives whole outputs, not noise
     minimize: bool = False
@@ -103,6 +106,9 @@ class Rule:
 
     def minimizes(self, settings: Settings) -> bool:
         return settings["minimize"] if "minimize" in self.extra else self.minimize
+
+    def named_outputs(self, settings: Settings) -> tuple[str, ...]:
+        return self.outputs(settings) if self.outputs else ()
 
     def recording(self, settings: Settings) -> Recording | None:
         """The outputs that a problem replays, if it does."""

@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -21,9 +21,16 @@ from rands_core.selection.results.assessment import assess
 from rands_core.selection.results.result import Result
 from rands_core.selection.runs.program import seed_from
 from rands_core.selection.runs.runner import Runner, Running
-from rands_core.selection.terms.outputs import LARGEST_OUTPUT, checked_output
-from rands_core.selection.terms.records import Failure, Output, RunKey, Stage, Summary
-from rands_core.selection.terms.signatures import EOC_BONF, OCBA_LL, RuleLike, Simulator
+from rands_core.selection.terms.outputs import LARGEST_OUTPUT, as_mapping
+from rands_core.selection.terms.records import Failure, Output, RunKey, Stage, Summary, Value
+from rands_core.selection.terms.signatures import (
+    EOC_BONF,
+    OCBA_LL,
+    Names,
+    RuleLike,
+    Simulator,
+    Tolerance,
+)
 from rands_core.selection.terms.warning import warn
 
 
@@ -65,10 +72,12 @@ class Selection:
         cases: Any = None,
         generalize: bool | None = None,
         confidence: float | None = None,
-        tolerance: float | None = None,
+        tolerance: Tolerance | None = None,
         expected_loss: float | None = None,
         budget: float | None = None,
-        minimize: bool = False,
+        minimize: bool | Names = False,
+        maximize: Names | None = None,
+        subject_to: Names | None = None,
         n0: int | None = None,
         allocation: RuleLike = OCBA_LL,
         stopping: RuleLike | None = EOC_BONF,
@@ -97,22 +106,32 @@ class Selection:
         systems, _, lacking = self._stages.owed()
         return systems.repeat(lacking).tolist()
 
-    def tell(self, system: int, outputs: float | Iterable[float]) -> None:
+    def tell(self, system: int, outputs: Any) -> None:
         """Give one output of a system, or several. They need not have been asked for."""
         self._refuse_with_cases("tell")
         self._tell(system, outputs)
 
-    def _tell(self, system: int, outputs: float | Iterable[float]) -> None:
+    def _tell(self, system: int, outputs: Any) -> None:
         several = np.iterable(outputs) and not isinstance(outputs, str | bytes | Mapping)
-        values = list(outputs) if several else [outputs]  # type: ignore[arg-type]
+        if named := self._options.question:
+            outputs = (
+                outputs.to_dict("records")
+                if hasattr(outputs, "iloc") and outputs.ndim == 2
+                else outputs
+            )
+            several = several and as_mapping(outputs) is None
+        values = list(outputs) if several else [outputs]
         i = self._admit(system, len(values))
-        checked: list[float] = []
+        checked: list[Value] = []
         with self._attached():
             try:
                 for j, output in enumerate(values, self._stages.count(i)):
-                    checked.append(checked_output(output, i, j))
+                    checked.append(self._queue.check(RunKey(i, j), output))
             finally:  # the outputs before a bad one count
-                if checked:
+                if named:
+                    for each in checked:
+                        self._stages.observe_one(i, each)
+                elif checked:
                     self._stages.observe(np.full(len(checked), i), np.array(checked))
 
     def tell_summary(self, system: int, n: int, mean: float, sd: float) -> None:
@@ -121,6 +140,8 @@ class Selection:
         n = int(Number(1, 1e9, whole=True).parse("n", n))
         mean = Number(-LARGEST_OUTPUT, LARGEST_OUTPUT).parse("mean", mean)
         sd = Number(0, LARGEST_OUTPUT).parse("sd", sd)
+        if self._options.question:
+            raise InputError("A summary names no outputs. Give each run's mapping with tell.")
         for rule in self._options.rules.present:
             if rule.needs_outputs:
                 raise InputError(
@@ -141,11 +162,11 @@ class Selection:
             runs.append(Run(key.system, key.replication + 1, design, seed, rng, case, index))
         return runs
 
-    def tell_run(self, run: Run, output: float) -> None:
+    def tell_run(self, run: Run, output: float | Mapping[str, float]) -> None:
         """Give a run's output. It is used once all earlier runs have theirs."""
         key = self._awaited(run)
         with self._attached():
-            self._answer(key, checked_output(output, *key))
+            self._answer(key, self._queue.check(key, output))
 
     def drop(self, run: Run, reason: str) -> None:
         """Say that a run has failed for good. Its design leaves the selection."""
@@ -156,7 +177,7 @@ class Selection:
         return self._queue.done
 
     @property
-    def samples(self) -> list[list[float]]:
+    def samples(self) -> list[list[Any]]:
         """The outputs used so far, by system."""
         found = self._stages.history.samples(self._stages.k)
         for i, each in self._stages.dropped.items():
@@ -184,7 +205,7 @@ class Selection:
         threshold: float | None = None,
         max_samples: int | None = None,
         confidence: float | None = None,
-        tolerance: float | None = None,
+        tolerance: Tolerance | None = None,
         expected_loss: float | None = None,
         budget: float | None = None,
     ) -> None:
@@ -195,7 +216,11 @@ class Selection:
                 f"{allocation.name} has planned its samples for the old threshold. Call "
                 "select_best again with the new one and a checkpoint, whose runs it will reuse."
             )
-        changes = {"threshold": threshold, "max_samples": max_samples, "budget": budget}
+        changes: dict[str, Any] = {
+            "threshold": threshold,
+            "max_samples": max_samples,
+            "budget": budget,
+        }
         changes |= {
             "confidence": confidence,
             "tolerance": tolerance,
@@ -230,6 +255,10 @@ class Selection:
             raise InputError(f"simulate must be a function of (design, rng), not {simulate!r}.")
         if how.vectorized and self._options.designs.cases:
             raise InputError("A batch names no cases, so vectorized=True takes none. Leave it out.")
+        if how.vectorized and self._options.question:
+            raise InputError(
+                "A batch has one output, so vectorized=True takes no names of outputs."
+            )
         common, workers = self._keywords["common_random_numbers"], self._keywords["workers"]
         if how.vectorized and common:
             raise InputError(
@@ -300,7 +329,7 @@ class Selection:
             raise InputError(f"{run} has been told already.")
         return key
 
-    def _answer(self, key: RunKey, outcome: float | Failure) -> None:
+    def _answer(self, key: RunKey, outcome: Value | Failure) -> None:
         self._queue.answer(key, outcome)
         while self._queue.use_next():
             pass
@@ -337,6 +366,6 @@ def _restore(saved: saved_file.Saved) -> Selection:
                 selection._stages.advance()
     selection._queue.resend(saved.planned)
     for key, outcome in saved.answers.items():
-        known = outcome if isinstance(outcome, Failure) else checked_output(outcome, *key)
+        known = outcome if isinstance(outcome, Failure) else selection._queue.check(key, outcome)
         selection._queue.answer(key, known)
     return selection

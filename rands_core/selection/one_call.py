@@ -8,7 +8,14 @@ from typing import Any
 
 from rands_core.errors import InputError
 from rands_core.selection.results.result import Result
-from rands_core.selection.terms.signatures import EOC_BONF, OCBA_LL, RuleLike, Simulator
+from rands_core.selection.terms.signatures import (
+    EOC_BONF,
+    OCBA_LL,
+    Names,
+    RuleLike,
+    Simulator,
+    Tolerance,
+)
 
 
 def select_best(
@@ -18,10 +25,12 @@ def select_best(
     cases: Any = None,
     generalize: bool | None = None,
     confidence: float | None = None,
-    tolerance: float | None = None,
+    tolerance: Tolerance | None = None,
     expected_loss: float | None = None,
     budget: float | None = None,
-    minimize: bool = False,
+    minimize: bool | Names = False,
+    maximize: Names | None = None,
+    subject_to: Names | None = None,
     n0: int | None = None,
     allocation: RuleLike = OCBA_LL,
     stopping: RuleLike = EOC_BONF,
@@ -49,6 +58,10 @@ def select_best(
         probability (0.95). With these or the next two, the procedure is chosen for you.
     expected_loss: stop once the choice falls short of the best by at most this, on average.
     budget: stop after so many runs. Beside a confidence or an expected loss, it is a cap.
+    minimize: True if a smaller output is better.
+    minimize, maximize: if `simulate` returns a mapping, the names of the objectives. With two to
+        five of them, the answer is the Pareto set. `tolerance` is then a mapping by name.
+    subject_to: limits on the outputs' means, such as ["wait <= 3"].
     allocation, stopping: a name from `python -m sweep list`, or your own function. A procedure
         that stops itself, such as "knpp", needs no `stopping`.
     threshold: β*, α* or the budget. By default α* is 0.05, and β* is 1% of the standard
@@ -84,6 +97,8 @@ def select_best(
             expected_loss=expected_loss,
             budget=budget,
             minimize=minimize,
+            maximize=maximize,
+            subject_to=subject_to,
             n0=n0,
             allocation=allocation,
             stopping=stopping,

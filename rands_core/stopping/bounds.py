@@ -1,5 +1,6 @@
 """Stopping on a budget, or on a bound on the posterior loss (Schmidt 2007, section 2.2.1)."""
 
+from rands_core.basics.question import GOALS
 from rands_core.basics.value_kinds import PROBABILITY, NonNegative, Number
 from rands_core.engine.evidence_tables import (
     bonferroni_sum,
@@ -32,7 +33,7 @@ def _slepian(state: State, table: Table) -> float:
     return floor if floor > state.work.bar else slepian_complement(state, table)
 
 
-@define("stopping", any_goal=True, rising=True, n0=1, aliases=("S",))
+@define("stopping", any_goal=True, goals=GOALS, rising=True, n0=1, aliases=("S",))
 def budget(state: State) -> float:
     """Stop when the samples, or with costs their cost, reach the threshold."""
     return state.spent

@@ -38,13 +38,13 @@ _CONFIGURATION = (
     *("problem", "k", "delta", "rho", "eta", "alpha", "a", "goal"),
     *("survivors", "correlation", "costs", "means", "variances", "difference", "temperature"),
     *("total_rate", "total_buffer", "warm_up", "table", "minimize", "replace"),
-    "common_random_numbers",
+    *("common_random_numbers", "question", "outputs", "conflict", "output_correlation"),
     *("gamma", "generations", "noise", "bits", "population", "crossover"),
 )
 _TARGETS = {
     **dict.fromkeys(("eoc_bonf", "frugal", "prudent_loss"), "eoc"),
     **dict.fromkeys(("pgs_slep", "pcs_slep", "knpp", "kn", "rinott", "wald"), "pbs"),
-    **dict.fromkeys(("glr", "gsp", "iz_free", "kt", "thrifty", "prudent"), "pbs"),
+    **dict.fromkeys(("glr", "gsp", "iz_free", "kt", "thrifty", "prudent", "shrewd"), "pbs"),
     **dict.fromkeys(("pcs_bonf", "t_race"), "pics"),
 }
 

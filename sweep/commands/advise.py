@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from rands_core import Selection
-from rands_core.basics.value_kinds import Number
 from rands_core.errors import InputError
 from rands_core.selection.results.cautions import about_shape
-from sweep.commands.advise_options import DEFAULTS, parse
+from sweep.commands.advise_options import DEFAULTS, budget_and_costs, parse
+from sweep.commands.advise_several import advise_on_several
 from sweep.text.terminal import say, show_table, warn
 from sweep.user_tables import pairing
 from sweep.user_tables.layout import FEWEST
@@ -24,7 +24,14 @@ MAX_REPLICATIONS = 900_000_000
 
 def main(words: list[str]) -> bool:
     options, request = parse(words)
-    systems, reading, doubt = load(options, request)
+    if "question" in options:
+        return advise_on_several(options, request)
+    try:
+        systems, reading, doubt = load(options, request)
+    except InputError as error:
+        is_named = f"Unknown column '{options.get('named')}'" in str(error)
+        hint = " minimize takes a column, or true or false." * is_named
+        raise InputError(f"{error}{hint}") from None
     if doubt:
         warn(doubt)
     outputs = pairing.aligned(systems)
@@ -49,15 +56,8 @@ def _advise(
     systems: list[System], outputs: list[np.ndarray] | None, options: dict[str, Any]
 ) -> dict[str, Any]:
     """As JSON. docs/guides/advise.md lists the keys."""
-    k, budget = len(systems), options["budget"]
-    costs = options.get("costs") or [each.cost for each in systems if each.cost] or None
-    if costs and len(costs) != k:
-        raise InputError(f"costs has {len(costs)} numbers, but there are {k} systems.")
-    if not costs:
-        budget = Number(0, whole=True).parse("budget", budget)
+    k, (budget, costs) = len(systems), budget_and_costs(systems, options, MAX_RUNS)
     prices = costs or [1] * k
-    if budget / min(prices) > MAX_RUNS:
-        raise InputError(f"budget = {budget:g} buys over the limit of {MAX_RUNS:,} runs. Lower it.")
     if sum(each.n for each in systems) > MAX_REPLICATIONS:
         raise InputError(f"The systems have over the limit of {MAX_REPLICATIONS:,} replications.")
     procedure: dict[str, Any] = {"allocation": f"{options['allocation']}_two_stage"}

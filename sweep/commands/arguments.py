@@ -5,6 +5,7 @@ import re
 from collections.abc import Collection, Iterator
 from typing import Any
 
+from rands_core.basics.question import Question, parse_question
 from rands_core.errors import InputError, unknown
 from sweep.grid import choices
 from sweep.grid.yaml_text import parse_yaml, plain_path
@@ -84,7 +85,7 @@ def _unknown_key(key: str, known: Collection[str]) -> InputError:
     if key.startswith(("hydra.", "hydra/")):
         return InputError(f"{key} has no effect here. {_ELSEWHERE['hydra']}")
     keys = (each for each in known if not each.startswith("--") and not each.endswith("/"))
-    names = [f"{each}KEY" if each.endswith(".") else each for each in keys]
+    names = {f"{each}KEY" if each.endswith(".") else each for each in keys}
     hint = f" For a key of the grid, write grid.{key}=..." if "grid." in known else ""
     return InputError(f"{unknown('key', key, names)}{hint}")
 
@@ -105,3 +106,14 @@ def _as_yaml(match: re.Match[str]) -> str:
     if match[1]:
         return f'"{match[1]}"'
     return ": " if match[2] and "{" in match.string[: match.start()] else match[0]
+
+
+def take_question(given: dict[str, Any]) -> Question | None:
+    """What is asked of named outputs. It gathers any `tolerance.NAME` under `tolerance`."""
+    if sizes := {
+        key.partition(".")[2]: given.pop(key) for key in list(given) if key.startswith("tolerance.")
+    }:
+        if given.get("tolerance") is not None:
+            raise InputError("Give tolerance, or tolerance.NAME for each output, but not both.")
+        given["tolerance"] = sizes
+    return parse_question(given)

@@ -12,12 +12,14 @@ from pathlib import Path
 from typing import Any
 
 from rands_core import Result, Selection, select_best
+from rands_core.basics.question import Question
 from rands_core.basics.safe_text import one_line
 from rands_core.basics.value_kinds import Choice, Flag, Number
 from rands_core.errors import InputError, OutputError, RuleError, noted_run
 from rands_core.selection.course.plain_keywords import FEWEST
 from rands_core.selection.results.picture import size_of
 from rands_core.selection.results.result_views import columns
+from rands_core.selection.results.sentences import asked
 from rands_core.selection.runs.program import Program
 from rands_core.selection.runs.runner import Running
 from sweep.commands import arguments
@@ -25,11 +27,22 @@ from sweep.commands.select_inputs import COMMANDS, Design, make_program, read_ca
 from sweep.text.formatting import count_text, spreadsheet_safe
 from sweep.text.terminal import say, warn
 
-_LITERAL = ("command", "pattern", "name", "checkpoint", "figure", "sheet", "cases", "output_name")
+_LITERAL = (
+    "command",
+    "pattern",
+    "name",
+    "checkpoint",
+    "figure",
+    "sheet",
+    "cases",
+    "output_name",
+    "tolerance.",
+)
 _FOR_LIBRARY = (
     *("minimize", "n0", "allocation", "stopping", "threshold", "delta_star", "max_samples", "tau"),
     *("seed", "common_random_numbers", "workers", "checkpoint", "progress", "timeout", "retries"),
     *("on_error", "generalize", "confidence", "tolerance", "expected_loss", "budget"),
+    *("maximize", "subject_to"),
 )
 _CLUSTER = ("cluster.address", "cluster.cpus")
 _OWN = ("file", "encoding", "json", "out", "measure", "warmup", *_CLUSTER)
@@ -40,7 +53,8 @@ _CLOSE_ENOUGH = 0.02  # of the best time, if no tolerance is given
 def main(words: list[str]) -> bool:
     given = arguments.parse(words, (*_LITERAL, *_FOR_LIBRARY, *_OWN), "file", _LITERAL)
     given = {key: value for key, value in given.items() if value is not None}
-    if timed := _is_timed(given):
+    question = arguments.take_question(given)
+    if timed := _is_timed(given, question):
         given.setdefault("command", COMMANDS)
     if not {"file", "command"} <= given.keys():
         raise InputError(
@@ -49,19 +63,16 @@ def main(words: list[str]) -> bool:
         )
     as_json = Flag().parse("json", given.get("json", False))
     designs, cases = read_designs(given, timed), read_cases(given)
-    program = make_program(given, designs, cases, timed)
+    program = make_program(given, designs, cases, timed, bool(question))
     keywords = _keywords(given, cases, timed)
     output_name = given.get("output_name", "time in seconds" if timed else "output")
     _check_files(given)
-    sense = "smallest" if Flag().parse("minimize", keywords.get("minimize", False)) else "largest"
-    over = f", on {count_text(len(cases), 'case')}" if cases else ""
-    what = "mean" if output_name == "output" else f"mean {one_line(output_name)}"
-    warn(f"Seeking the {sense} {what} among {count_text(len(designs), 'design')}{over}.")
+    warn(_aim(question, keywords, output_name, len(designs)))
     with _executor(given) as executor, _as_messages("checkpoint" in given):
         if timed and executor is None:
             _warm_up(given, program, designs, keywords)
         result = select_best(program, designs, executor=executor, **keywords)
-    if not (timed or (result.variances > 0).any()):
+    if not (timed or question or (result.variances > 0).any()):
         warn(
             "The output is the number that the command prints last. To time it, give measure=time."
         )
@@ -75,12 +86,28 @@ def main(words: list[str]) -> bool:
     return result.reason != "max_samples"
 
 
-def _is_timed(given: dict[str, Any]) -> bool:
+def _aim(question: Question | None, keywords: dict[str, Any], output_name: str, k: int) -> str:
+    if question:
+        sought = asked(question) + "," * bool(question.constraints)
+    else:
+        is_low = Flag().parse("minimize", keywords.get("minimize", False))
+        what = "mean" if output_name == "output" else f"mean {one_line(output_name)}"
+        sought = f"the {'smallest' if is_low else 'largest'} {what}"
+    over = f", on {count_text(len(keywords['cases']), 'case')}" if "cases" in keywords else ""
+    return f"Seeking {sought} among {count_text(k, 'design')}{over}."
+
+
+def _is_timed(given: dict[str, Any], question: Question | None) -> bool:
     timed = Choice(("output", "time")).parse("measure", given.get("measure", "output")) == "time"
     if "warmup" in given and not timed:
         raise InputError("warmup is for timing a command. Give measure=time, or leave it out.")
     if timed and "pattern" in given:
         raise InputError("measure=time reads no output, so it takes no pattern. Leave one out.")
+    if question and (timed or "pattern" in given):
+        raise InputError(
+            f"{'measure=time' if timed else 'pattern'} gives one output, which has no name. For "
+            "named outputs, let the program print them as JSON or as name=value pairs."
+        )
     return timed
 
 
@@ -196,6 +223,8 @@ def _as_json(result: Result, output_name: str) -> dict[str, Any]:
             key: _finite(getattr(result, key))
             for key in (*keys, "confidence", "tolerance", "cases", "generalize", "procedure")
         },
+        "chosen": [result.names[i] for i in result.chosen],
+        "nearest": None if result.nearest is None else result.names[result.nearest],
         "summary": result.summary(output_name),
         "designs": _rows(result),
     }

@@ -92,12 +92,12 @@ def _whole_commands(command: str, designs: dict[str, Design]) -> tuple[str, list
 
 
 def make_program(
-    given: dict[str, Any], designs: dict[str, Design], cases: list[Design], timed: bool
+    given: dict[str, Any], designs: dict[str, Design], cases: list[Design], timed: bool, named: bool
 ) -> Program:
     first, case = next(iter(designs.values())), cases[0] if cases else {}
     whole = _whole_commands(given["command"], designs) if timed else None
     program = (CaseProgram if cases else Program)(
-        given["command"], first | case, given.get("pattern"), whole=whole, timed=timed
+        given["command"], first | case, given.get("pattern"), whole=whole, timed=timed, named=named
     )
     if cases:
         _check_cases(given["cases"], program, first, cases)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from rands_core.basics.question import KEYS, Asked
 from rands_core.basics.value_kinds import NON_NEGATIVE, Kind, Number, PerSystem, Recorded
 from rands_core.errors import InputError, unknown
 from rands_core.macroreps.cells import Curve, make_curve
@@ -16,6 +17,7 @@ from storage.folder import Folder
 from sweep.grid.compose import Config
 from sweep.grid.parts import FOR_PLUGINS, Part
 from sweep.grid.plugin_note import PluginNote
+from sweep.grid.questions import with_questions
 from sweep.grid.recordings import Recordings
 from sweep.grid.thresholds import thresholds
 from sweep.grid.yaml_text import as_list, plain_key
@@ -54,15 +56,16 @@ def expand(config: Config) -> Grid:
     if sources:
         sources = tuple(map(PluginNote(Folder(config.out)).with_edits, sources))
     catalog = Catalog(sources)
-    grid = Grid(keys=set().union(*config.parts) - {FOR_PLUGINS}, notices=list(config.notices))
+    parts = with_questions(config.parts)
+    grid = Grid(keys=set().union(*parts) - {FOR_PLUGINS}, notices=list(config.notices))
     grid.notices += [
         f"{source.path} imports {file}, which is not beside it. So it does not travel to other "
         "nodes. Move the two into one folder."
         for source in sources
         for file in left_behind(source)[:1]
     ]
-    _check_keys(catalog, config.parts)
-    combinations = _combine(catalog, config.parts, grid.notices)
+    _check_keys(catalog, parts)
+    combinations = _combine(catalog, parts, grid.notices)
     tables = Recordings(grid.notices)
     crossed = [(p, rules, entry, _axes(p, rules, tables)) for p, rules, entry in combinations]
     size = sum(math.prod(map(len, axes.values())) for *_, axes in crossed)
@@ -72,7 +75,7 @@ def expand(config: Config) -> Grid:
             "run it as several grids."
         )
     used = {plain_key(key) for *_, axes in crossed for key in axes}
-    _check_unused(config.parts, grid.keys - used - {*KINDS, "macroreps"}, grid.notices)
+    _check_unused(parts, grid.keys - used - {*KINDS, "macroreps"}, grid.notices)
     grid.notices += _not_applied(crossed, used)
 
     found: dict[str, Planned] = {}
@@ -105,6 +108,8 @@ def _check_keys(catalog: Catalog, parts: list[Part]) -> None:
     known |= {plain_key(key) for rule in catalog.rules for key in rule.parameters}
     for part in parts:
         for key in part.keys() - known - {FOR_PLUGINS}:
+            if key in KEYS:
+                raise InputError(f"{key} belongs to the goal. Write {Asked()}.")
             if isinstance(part[key], dict) and part[key].keys() & known:
                 raise InputError(
                     f"Unknown grid key '{key}'. If it comes from a file in another folder, write "
@@ -161,7 +166,7 @@ def _combine(
 
 def _values(part: Part, key: str, kind: Kind) -> list[Any]:
     values = as_list(key, part[key])
-    if isinstance(kind, PerSystem) and not isinstance(values[0], list):
+    if isinstance(kind, PerSystem) and not isinstance(values[0], list | dict):
         values = [values]
     return list(dict.fromkeys(kind.parse(key, value) for value in values))
 

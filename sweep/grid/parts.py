@@ -90,7 +90,8 @@ def _plugged_in(chain: list[Part], catalog: Catalog) -> list[Rule]:
     named = {kind: node[kind] for node in chain for kind in KINDS if kind in node}
     stopping = named.pop("stopping", None)
     named["stopping"] = list(stopping) if isinstance(stopping, dict) else []
-    return [catalog.find(kind, name) for kind in named for name in as_list(kind, named[kind], 0)]
+    listed = ((kind, name) for kind in named for name in as_list(kind, named[kind], 0))
+    return [catalog.find(kind, name) for kind, name in listed if not isinstance(name, dict)]
 
 
 def _plugin_keys(rules: Iterable[Rule]) -> set[str]:

@@ -43,6 +43,8 @@ def _located(entry: Any, folder: Path) -> Any:
         return [_located(each, folder) for each in entry]
     if isinstance(entry, dict) and "file" in entry:
         return entry | {"file": _located(entry["file"], folder)}
+    if isinstance(entry, dict) and isinstance(named := entry.get("outputs"), dict):
+        return entry | {"outputs": {name: _located(each, folder) for name, each in named.items()}}
     return os.path.abspath(folder / os.path.expanduser(entry)) if isinstance(entry, str) else entry
 
 
@@ -52,12 +54,36 @@ class Recordings:
         self._by_entry: dict[str, Recording] = {}
 
     def read(self, entry: Any) -> Recording:
-        """entry: a path; or a mapping of `file` and the options of `advise`."""
-        if (key := json.dumps(entry, sort_keys=True)) not in self._by_entry:
-            self._by_entry[key] = self._named(*self._load(entry))
-        return self._by_entry[key]
+        """entry: a path; a mapping of `file` and the options of `advise`; or `outputs` of such."""
+        if (key := json.dumps(entry, sort_keys=True)) in self._by_entry:
+            return self._by_entry[key]
+        if isinstance(entry, dict) and "outputs" in entry:
+            found = self._several(entry)
+        else:
+            found = self._named(*self._load(entry)[:2])
+        return self._by_entry.setdefault(key, found)
 
-    def _load(self, entry: Any) -> tuple[np.ndarray, str]:
+    def _several(self, entry: dict[str, Any]) -> Recording:
+        named = entry["outputs"]
+        if len(entry) > 1 or not isinstance(named, dict) or len(named) < 2:
+            raise InputError(
+                "A table of several outputs is {outputs: {cost: TABLE, wait: TABLE}}, with a path "
+                "or a file and its options for each."
+            )
+        names = tuple(sorted(named))
+        tables = [self._load(named[name]) for name in names]
+        (first, title, systems), rows = tables[0], []
+        for outputs, other, its in tables:
+            if sorted(its) != sorted(systems) or outputs.shape != first.shape:
+                raise InputError(
+                    f"{title} and {other} must hold the same systems on the same cases, in one "
+                    "order of the cases."
+                )
+            rows.append(outputs[[its.index(name) for name in systems]])
+        return self._named(np.array(rows), " + ".join(dict.fromkeys(t[1] for t in tables)), names)
+
+    def _load(self, entry: Any) -> tuple[np.ndarray, str, list[str]]:
+        """The outputs, the file's name, and those of the systems."""
         options, request = _parse(entry if isinstance(entry, dict) else {"file": entry})
         name = one_line(Path(options["file"]).name)
         try:
@@ -71,15 +97,15 @@ class Recordings:
         self._notices += filter(
             None, [f"{name} has {size}. {'; '.join(map(str.strip, reading))}", doubt]
         )
-        return outputs, name
+        return outputs, name, [each.name for each in systems]
 
-    def _named(self, outputs: np.ndarray, name: str) -> Recording:
+    def _named(self, outputs: np.ndarray, name: str, names: tuple[str, ...] = ()) -> Recording:
         """One name for one content, since reports tell configurations apart by it."""
-        found, known = Recording.of(outputs, name), list(self._by_entry.values())
+        found, known = Recording.of(outputs, name, names), list(self._by_entry.values())
         if found in known:
             return known[known.index(found)]
         taken = any(each.name == name for each in known)
-        return Recording.of(outputs, f"{name} ({found.digest[:6]})") if taken else found
+        return Recording.of(outputs, f"{name} ({found.digest[:6]})", names) if taken else found
 
 
 def _parse(entry: dict[str, Any]) -> tuple[dict[str, Any], Request]:

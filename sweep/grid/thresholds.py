@@ -51,7 +51,7 @@ def _with_shares(key: str, entry: Any, table: Recording | None, settings: Settin
     if not table:
         raise InputError(f"{key}: {entry} is a share of a table's cells, so it needs recorded.")
     share = Number(0, 1e6, above=True).parse(key, entry[:-1])
-    budget = share / 100 * table.outputs.shape[1] * sum(settings["costs"] or [settings["k"]])
+    budget = share / 100 * table.outputs.shape[-1] * sum(settings["costs"] or [settings["k"]])
     return float(f"{budget:.9g}") if settings["costs"] else max(int(budget + 1e-6), 1)
 
 

@@ -64,7 +64,7 @@ _COLUMNS = {
     "tau": ["τ"],
     "n0": ["n", "0"],
 }
-_BAD = {"ranking": "ranking", "top": "top set"}
+_BAD = {"ranking": "ranking", "top": "top set", "constrained": "choice", "pareto": "Pareto set"}
 
 
 class Unit(NamedTuple):
@@ -187,6 +187,8 @@ def caption(
 
 
 def measure_label(measure: str, head: Mapping[str, Any]) -> Label:
+    if measure == "eoc" and head.get("question"):
+        return ["Systems misjudged"]
     if measure == "eoc":
         return ["Mean distance from the optimum" if head.get("problem") == "onemax" else "EOC"]
     if measure == "pics":

@@ -1,7 +1,9 @@
 """All that a selection has been told, in order."""
 
+from array import array
+from collections import defaultdict
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
@@ -23,6 +25,8 @@ class History:
         self._entries: list[Event | _Outputs] = []
         self._outputs = 0
         self.stale = False  # whether something was told after the last stage was planned
+        # Named outputs again, by name and system, so that a result need not go through the events.
+        self.named: dict[str, dict[int, array[float]]] = {}
 
     @property
     def whole(self) -> bool:
@@ -32,6 +36,14 @@ class History:
         self._outputs += len(outputs)
         one = len(outputs) == 1
         self._add(Output(systems.item(), outputs.item()) if one else _Outputs(systems, outputs))
+
+    def add_named(self, system: int, outputs: dict[str, float]) -> None:
+        self._outputs += len(outputs)
+        self._add(Output(system, outputs))
+        for name, value in outputs.items():
+            if name not in self.named:
+                self.named[name] = defaultdict(lambda: array("d"))
+            self.named[name][system].append(value)
 
     def add_summary(self, summary: Summary) -> None:
         self._add(summary)
@@ -45,12 +57,13 @@ class History:
     def __iter__(self) -> Iterator[Event]:
         return self._events(1)
 
-    def samples(self, k: int, step: int = 1) -> list[list[float]]:
+    def samples(self, k: int, step: int = 1) -> list[list[Any]]:
         """The outputs of systems 0, step, 2·step, ..."""
-        found: list[list[float]] = [[] for _ in range(0, k, step)]
+        found: list[list[Any]] = [[] for _ in range(0, k, step)]
         for event in self._events(step):
             if isinstance(event, Output) and event.system % step == 0:
-                found[event.system // step].append(event.value)
+                value = dict(event.value) if isinstance(event.value, dict) else event.value
+                found[event.system // step].append(value)
         return found
 
     def _events(self, step: int) -> Iterator[Event]:

@@ -4,6 +4,7 @@ import dataclasses
 import secrets
 from typing import Any
 
+from rands_core.basics.question import Question, is_flag
 from rands_core.basics.value_kinds import NON_NEGATIVE, POSITIVE, Flag, Number, PerSystem, as_list
 from rands_core.errors import InputError, unknown
 from rands_core.registry.combination import MAX_K, MAX_K_IF_LINEAR, Rules
@@ -28,12 +29,14 @@ class Options:
     keywords: dict[str, Any]  # with no default left open: they make the same selection again
     settings: Settings  # as the rules take them
     designs: Designs
+    question: Question | None  # if outputs are named
 
 
 def parse_options(given: dict[str, Any]) -> Options:
     given, wishes = plain_keywords.split(given)
     given, designs = _take_designs(given, wishes.pop("cases", None))
-    given, kept, cases = plain_keywords.translate(given, wishes, designs)
+    given, question = plain_keywords.take_question(given, wishes)
+    given, kept, cases = plain_keywords.translate(given, wishes, designs, question)
     goal, allocation, stopping = (given[kind] for kind in ("goal", "allocation", "stopping"))
     rules = _find_rules(goal, allocation, None if stopping is EOC_BONF else stopping)
     seed = secrets.randbits(63) if given["seed"] is None else given["seed"]
@@ -83,13 +86,18 @@ def parse_options(given: dict[str, Any]) -> Options:
     if own["common_random_numbers"] and not cases and (caution := _broken_pairing(rules)):
         warn(caution)
     keywords = {key: settings[key] for key in parameters} | own | kept
+    if question:
+        keywords = {key: keywords[key] for key in keywords if keywords[key] is not question}
+        keywords |= question.keywords
+        if not rules.has_several_outputs and "tolerance" not in parameters:
+            keywords.pop("tolerance", None)  # it is delta_star now
     if designs:
         keywords["designs"] = designs
-    return Options(rules, keywords, settings, designs or Designs.numbered(settings["k"]))
+    return Options(rules, keywords, settings, designs or Designs.numbered(settings["k"]), question)
 
 
 def _broken_pairing(rules: Rules) -> str | None:
-    if any(rule.keeps_pairs or rule.needs_outputs for rule in rules.present):
+    if rules.has_several_outputs or any(r.keeps_pairs or r.needs_outputs for r in rules.present):
         return None
     return (
         f"{rules.allocation.name} gives the designs unequal numbers of runs, which breaks the "
@@ -133,9 +141,11 @@ def _instead(key: str, value: Any) -> str | None:
     """What to write for a keyword that other tools have, where the nearest name would mislead."""
     if key in ("total_budget", "max_budget"):
         return f"Use budget={value!r}"
-    if key in ("maximize", "maximise"):
+    if key == "maximise" and is_flag(value):
         opposite = not Flag().parse(key, value)
         return f"Use minimize, which means the opposite: {key}={value!r} is minimize={opposite}"
+    if key in ("constraint", "constraints"):
+        return "Use subject_to, as in subject_to=['wait <= 3']"
     if key in ("alpha", "pcs"):
         return "Use confidence, the probability of a right choice, as in confidence=0.95"
     return None

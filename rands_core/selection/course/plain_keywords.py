@@ -5,6 +5,7 @@ import inspect
 import math
 from typing import Any
 
+from rands_core.basics.question import GOALS, Question, parse_question
 from rands_core.basics.value_kinds import NON_NEGATIVE, POSITIVE, Flag, Number, PerSystem
 from rands_core.errors import InputError
 from rands_core.registry.cases import CASES, Cases
@@ -17,9 +18,12 @@ from rands_core.selection.terms.signatures import EOC_BONF, OCBA_LL, RuleLike
 Keywords = dict[str, Any]
 
 FEWEST = 3  # outputs of a system before a rule that estimates its variance can judge it
-_PLAIN = ("cases", "generalize", "confidence", "tolerance", "expected_loss", "budget")
+_PLAIN = (
+    *("cases", "generalize", "confidence", "tolerance", "expected_loss", "budget"),
+    *("maximize", "subject_to"),
+)
 _AIMS = {"confidence": ("pics", "pbs"), "expected_loss": ("eoc",)}  # the targets that serve each
-_OURS = ("thrifty", "prudent", "prudent_loss")  # stopping rules
+_OURS = ("thrifty", "prudent", "prudent_loss", "shrewd")  # stopping rules
 _ROOM = 5000  # runs for each design, in the default max_samples
 _CONFIDENCE = Number(0.5, 1, below=True)
 
@@ -36,7 +40,10 @@ def find_rule(kind: str, rule: RuleLike) -> Rule:
     if marked.kind != kind:
         raise InputError(f"{marked.name} is marked as '{marked.kind}', but given as the {kind}.")
     # Beside a real simulator, a rule's time does not count: compiling it would.
-    return dataclasses.replace(marked, interpreted=True, any_goal=True)
+    if marked.goals and not marked.any_goal:
+        return dataclasses.replace(marked, interpreted=True)
+    goals = marked.goals if hasattr(rule, "rule") else GOALS
+    return dataclasses.replace(marked, interpreted=True, any_goal=True, goals=goals)
 
 
 def split(given: Keywords) -> tuple[Keywords, Keywords]:
@@ -51,12 +58,42 @@ def split(given: Keywords) -> tuple[Keywords, Keywords]:
     return rest, named
 
 
+def take_question(given: Keywords, wishes: Keywords) -> tuple[Keywords, Question | None]:
+    """If outputs are named: the keywords for that goal, and the question. It leaves `wishes`."""
+    asked = {key: wishes.pop(key, None) for key in ("maximize", "subject_to")}
+    question = parse_question(given | asked | {"tolerance": wishes.get("tolerance")})
+    if question is None:
+        if given["goal"] in GOALS:
+            raise InputError(
+                f"Leave goal='{given['goal']}' out, and name the outputs: minimize=['cost', "
+                "'wait'] for a Pareto set, or minimize='cost' with subject_to=['wait <= 3']."
+            )
+        return given, None
+    given = given | {"minimize": question.objectives[0].sign < 0}
+    if question.goal == "best":
+        if "tolerance" in wishes:
+            wishes["tolerance"] = question.tolerance(question.outputs[0])
+        return given, question
+    wishes.pop("tolerance", None)
+    others = {key: given[key] is not None for key in ("prior", "variances")}
+    others |= {
+        "goal": given["goal"] not in ("best", question.goal),
+        "delta_star": given["delta_star"],
+    }
+    for key in (key for key in (*others, "expected_loss") if others.get(key, key in wishes)):
+        raise InputError(
+            f"{key} is about a single output. With constraints or several objectives, give "
+            "confidence and a tolerance for each output, or a budget."
+        )
+    return given | {"goal": question.goal, "question": question, "delta_star": 0.0}, question
+
+
 def translate(
-    given: Keywords, wishes: Keywords, designs: Designs | None
+    given: Keywords, wishes: Keywords, designs: Designs | None, question: Question | None
 ) -> tuple[Keywords, Keywords, Keywords]:
     """The procedure's keywords; the wishes that those do not express; settings for the cases."""
     count = len(designs.cases) if designs else 0
-    if not (count or wishes):
+    if not (count or wishes or question):
         return given, {}, {}
     generalize = Flag().parse("generalize", wishes.get("generalize", False))
     _check(given, wishes, count, generalize)
@@ -122,12 +159,16 @@ def _rules(given: Keywords, wishes: Keywords, has_cases: bool) -> Keywords:
     """Those that were named, and ours in place of the others."""
     allocation, stopping = given["allocation"], given["stopping"]
     is_open = stopping is None or stopping is EOC_BONF
-    if is_open and given["threshold"] is not None and not (has_cases or wishes.keys() & _AIMS):
+    several = given["goal"] in GOALS
+    is_aimed = has_cases or several or wishes.keys() & _AIMS
+    if is_open and given["threshold"] is not None and not is_aimed:
         if "tolerance" in wishes and allocation is OCBA_LL:
             raise InputError("tolerance goes with confidence. Give that in place of threshold.")
         return {}  # the threshold is the default stopping rule's
     on_cases = has_cases and given["goal"] == "best" and "expected_loss" not in wishes
-    if allocation is OCBA_LL and given["k"] > MAX_K:
+    if allocation is OCBA_LL and several:
+        allocation = "shrewd"
+    elif allocation is OCBA_LL and given["k"] > MAX_K:
         allocation = _for_many(wishes, has_cases)
     elif allocation is OCBA_LL:
         allocation = "thrifty" if on_cases else "prudent"
@@ -144,6 +185,8 @@ def _rules(given: Keywords, wishes: Keywords, has_cases: bool) -> Keywords:
         stopping = "budget"
     elif "expected_loss" in wishes:
         stopping = "prudent_loss"
+    elif several:
+        stopping = "shrewd"
     else:
         is_thrifty = on_cases and rule.shared_memory != "prudent"
         stopping = "thrifty" if is_thrifty or rule.shared_memory == "thrifty" else "prudent"
@@ -164,7 +207,7 @@ def _sizes(given: Keywords, cases: int) -> Keywords:
     k, found, allocation = given["k"], {}, find_rule("allocation", given["allocation"])
     on_budget = given["stopping"] == "budget" and given["threshold"]
     budget = POSITIVE.parse("budget", given["threshold"]) if on_budget else 0
-    is_ours = allocation.shared_memory == "prudent"
+    is_ours = allocation.shared_memory in ("prudent", "shrewd")
     if given["max_samples"] is None and (cases or budget or is_ours):
         needed = max(int(budget), k * (cases or _ROOM * is_ours))
         found["max_samples"] = min(max(needed, COMMON["max_samples"].default), 10**9)
@@ -172,7 +215,8 @@ def _sizes(given: Keywords, cases: int) -> Keywords:
         costs = given["costs"] is not None and PerSystem(POSITIVE).parse("costs", given["costs"])
         limit = COMMON["max_samples"].kind.parse("max_samples", (given | found)["max_samples"])
         rounds = min(limit / k, (budget or math.inf) / (sum(costs) if costs else k))
-        found["n0"] = max(int(min(rounds / 2, allocation.n0 or 1)), 1)
+        usual, least = (allocation.n0, 1) if allocation.n0 else (COMMON["n0"].default, FEWEST)
+        found["n0"] = max(int(min(rounds / 2, usual)), least)
     return found
 
 

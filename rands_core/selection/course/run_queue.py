@@ -10,14 +10,14 @@ from typing import Any
 from rands_core.errors import RuleError
 from rands_core.selection.course.stages import Stages
 from rands_core.selection.terms.outputs import checked_output
-from rands_core.selection.terms.records import Call, Dropped, Failure, RunKey
+from rands_core.selection.terms.records import Call, Dropped, Failure, RunKey, Value
 
 
 class RunQueue:
     def __init__(self, stages: Stages) -> None:
         self.stages = stages
         self.planned: deque[RunKey] = deque()  # asked for, and not yet used
-        self.answers: dict[RunKey, float | Failure] = {}  # come, and not yet used
+        self.answers: dict[RunKey, Value | Failure] = {}  # come, and not yet used
         self._unsent: deque[RunKey] = deque()
         self._sent: set[RunKey] = set()
         workers = stages.options.keywords["workers"]
@@ -58,10 +58,10 @@ class RunQueue:
             return f"replication {key.replication + 1}"
         return self.stages.options.designs.describe_case(index)
 
-    def check(self, key: RunKey, output: Any) -> float:
-        return checked_output(output, *key)
+    def check(self, key: RunKey, output: Any) -> Value:
+        return checked_output(output, *key, self.stages.options.question)
 
-    def answer(self, key: RunKey, outcome: float | Failure) -> None:
+    def answer(self, key: RunKey, outcome: Value | Failure) -> None:
         if key.system not in self.stages.dropped:
             self.answers[key] = outcome
         self._sent.discard(key)

@@ -12,7 +12,7 @@ from rands_core.selection.course.history import History
 from rands_core.selection.course.keywords import Options
 from rands_core.selection.course.plain_keywords import FEWEST
 from rands_core.selection.course.stepper import Indices, Stepper
-from rands_core.selection.terms.records import Dropped, Output, RunKey, Summary
+from rands_core.selection.terms.records import Dropped, Output, RunKey, Summary, Value
 from rands_core.selection.terms.warning import warn
 
 _TIED_AFTER = 60  # equal outputs of each: enough to show an event in 5% of the runs
@@ -86,8 +86,15 @@ class Stages:
         self.history.add_outputs(systems, outputs)
         self.reason = None
 
-    def observe_one(self, i: int, output: float) -> None:
-        self.observe(np.array([i]), np.array([output], float))
+    def observe_one(self, i: int, output: Value) -> None:
+        if not isinstance(output, dict):
+            self.observe(np.array([i]), np.array([output], float))
+            return
+        assert self.options.question
+        run = np.array([output[name] for name in self.options.question.outputs])
+        self._owed -= self.stepper.observe(self._inner[i : i + 1], run, self._wanted)
+        self.history.add_named(i, output)
+        self.reason = None
 
     def observe_summary(self, summary: Summary) -> None:
         i, n, mean, sd = summary
@@ -169,7 +176,7 @@ class Stages:
     def _unproven_ties(self) -> Indices:
         """The systems to run again, if a rule would stop on outputs that are merely equal."""
         state = self._state
-        if any(rule.needs_history for rule in self.rules.present):  # these have seen it themselves
+        if self.stepper.keeps_all:  # such rules have seen it themselves
             return self._stage[:0]
         tied = flat_ties(state)
         tied = tied[state.count[tied] < min(_TIED_AFTER, state.cases)]

@@ -18,6 +18,7 @@ from rands_core.engine.running_statistics import (
     forget_evidence,
     observe,
 )
+from rands_core.engine.several_outputs import observe_run
 from rands_core.engine.state import ENDLESS, State
 from rands_core.errors import RuleError
 from rands_core.jit.calls import Call
@@ -33,6 +34,7 @@ from rands_core.numerics.streams import (
 )
 from rands_core.registry.assembly import build_procedure, build_state, set_prior
 from rands_core.registry.binding import Binder, describe
+from rands_core.registry.catalog import Catalog
 from rands_core.registry.combination import MAX_MEMORY, Rules
 from rands_core.registry.declaration import Rule, Settings
 from rands_core.selection.course.conclusions import Conclusions, conclusions
@@ -61,6 +63,16 @@ def _observe(state: State, systems: Indices, outputs: NDArray, sign: float, want
         found += state.count[systems[at]] < wanted[systems[at]]
         observe(state, systems[at], sign * outputs[at])
     return found
+
+
+@kernel
+def _observe_run(state: State, i: int) -> None:
+    observe_run(state, i)
+
+
+@kernel
+def _consult(state: State, rule: Call) -> None:
+    consult(state, rule)
 
 
 @kernel
@@ -138,8 +150,10 @@ class Stepper:
 
     def __init__(self, rules: Rules, keywords: Settings, settings: Settings) -> None:
         self.sign = -1.0 if keywords["minimize"] else 1.0
-        # A result's tables take the room of a second stopping rule.
-        self.state = state = build_state(rules, settings, [rules.stopping] * 2)
+        # A result's tables take the room of a second stopping rule. On several outputs it is
+        # shrewd that judges a result, whoever has chosen the runs.
+        judge = Catalog().find("stopping", "shrewd") if rules.has_several_outputs else None
+        self.state = state = build_state(rules, settings, [rules.stopping, judge or rules.stopping])
         if settings.get("variances"):
             state.true_sd[:] = np.sqrt(settings["variances"])
         if prior := keywords["prior"]:
@@ -152,26 +166,34 @@ class Stepper:
             self._procedure, self.ends_itself = self._idle, True
         self._stopping = binder.bind(None if self.ends_itself else rules.stopping, settings)
         self._no_rule = binder.bind(None, settings)
+        self._judge = binder.bind(judge, settings)
         self._repeatable = rules.allocation.parallel
         # The counts that the rules have seen, if they read outputs and may be told any number.
         self._seen = state.count.copy() if state.width > 1 and not state.pairs.untracked else None
-        self._keeps_all = any(rule.needs_history for rule in rules.present)
+        self.keeps_all = bool(judge) or any(rule.needs_history for rule in rules.present)
         _start(state, keywords["seed"])
         self._order = new_deck(state.cases if state.cases < ENDLESS else 0)
         if self._order.size:
             _shuffle_cases(state, self._order)
 
     def observe(self, systems: Indices, outputs: NDArray, wanted: Indices) -> int:
-        """Returns how many of the outputs were within the counts that are wanted."""
+        """Returns how many of the outputs were within the counts that are wanted.
+
+        outputs: one for each of the systems; or for a question about several, those of one run.
+        """
         state = self.state
         if self._seen is not None:
             counts = state.count + np.bincount(systems, minlength=state.k)
             keep = (counts - self._seen).max()
-            if self._keeps_all:
-                keep = max(keep, min(counts.max(), MAX_MEMORY // state.k))
+            if self.keeps_all:
+                keep = max(keep, min(counts.max(), MAX_MEMORY // state.cells))
             while keep > state.width:  # output j stays in column j % width
                 state.recent, state.width = np.tile(state.recent, 2), 2 * state.width
-        return _observe(state, systems, outputs, self.sign, wanted)
+        if state.criteria == 1:
+            return _observe(state, systems, outputs, self.sign, wanted)
+        state.outputs.run[:], i = outputs, systems.item()
+        _observe_run(state, i)
+        return int(state.count[i] <= wanted[i])
 
     def pool(self, i: int, count: int, mean: float, squares: float) -> None:
         """Add outputs by their sums. An `observe` must follow, to derive the rest."""
@@ -225,6 +247,14 @@ class Stepper:
                 _advance(state, procedure, self._stopping if concluded else self._no_rule)
             _settle(state, self._procedure, self._stopping)
             yield conclusions(state, memories)
+
+    @contextlib.contextmanager
+    def judging_several(self) -> Iterator[None]:
+        """For a while, the state holds a fresh fit by shrewd, as the running rule."""
+        with self.undone():
+            self.state.work.memories[self._judge.slot].words[:] = 0.0
+            _consult(self.state, self._judge)
+            yield
 
     @contextlib.contextmanager
     def undone(self, *, memories: bool = True) -> Iterator[None]:

@@ -23,7 +23,7 @@ from rands_core.selection.terms.outputs import LARGEST_OUTPUT
 from rands_core.selection.terms.records import BatchKey, Failure, Key, Outcome, RunKey
 from rands_core.selection.terms.warning import warn
 
-FORMAT, VERSION = "rands-checkpoint", 2
+FORMAT, VERSION = "rands-checkpoint", 3
 OPENING = json.dumps({"format": FORMAT}).encode()[:-1]
 
 _SYNC_SECONDS = 1.0
@@ -113,6 +113,8 @@ class Checkpoint:
         self._file.seek(start)  # the line is read whole, so a loop over the lines can go on
         with contextlib.suppress(ValueError, TypeError, IndexError):
             outcome = json.loads(self._file.read(length))[1]
+            if isinstance(key, RunKey) and isinstance(outcome, dict):
+                return outcome
             if isinstance(key, RunKey):
                 return Failure(outcome) if isinstance(outcome, str) else _finite(float(outcome))
             outputs = np.frombuffer(base64.b64decode(outcome, validate=True), "<f8")

@@ -24,10 +24,11 @@ from rands_core.selection.terms.records import (
     RunKey,
     Stage,
     Summary,
+    Value,
 )
 from rands_core.selection.terms.warning import warn
 
-FORMAT, VERSION = "rands-selection", 4
+FORMAT, VERSION = "rands-selection", 5
 
 Rows = dict[str, list[Any]]  # as files and pickles hold a selection, so that no class is named
 _LATER: Rows = {"dropped": [], "planned": [], "answers": [], "cautions": []}  # than version 1
@@ -39,7 +40,7 @@ class Saved(NamedTuple):
     history: list[Event]
     dropped: dict[int, Dropped]
     planned: list[RunKey]  # asked for, and not yet used
-    answers: dict[RunKey, float | Failure]  # that await their turn
+    answers: dict[RunKey, Value | Failure]  # that await their turn
     cautions: list[str]
 
 
@@ -139,6 +140,12 @@ def _designs(path: object, saved: dict[str, Any], given: dict[str, Any]) -> Desi
     return designs.with_cases(given.pop("cases")) if saved.get("cases") else designs
 
 
+def _are_numbers(event: list[Any]) -> bool:
+    """Named outputs are checked as they are told again."""
+    is_named = len(event) == 2 and isinstance(event[1], dict)
+    return all(isinstance(each, int | float) for each in event[: len(event) - is_named])
+
+
 def _is_whole(saved: dict[str, Any]) -> bool:
     def rows(key: str, *kinds: Any) -> bool:
         return isinstance(saved.get(key), list) and all(
@@ -155,9 +162,9 @@ def _is_whole(saved: dict[str, Any]) -> bool:
         and all(isinstance(name, str) for name in functions)
         and isinstance(history, list)
         and all(isinstance(event, list) and len(event) in _EVENTS for event in history)
-        and all(isinstance(number, int | float) for event in history for number in event)
+        and all(_are_numbers(event) for event in history)
         and isinstance(saved.get("cautions", []), list)
         and rows("dropped", int, str, list)
         and rows("planned", int, int)
-        and rows("answers", int, int, int | float | str)
+        and rows("answers", int, int, int | float | str | dict)
     )

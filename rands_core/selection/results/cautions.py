@@ -4,7 +4,9 @@ import math
 
 import numpy as np
 
+from rands_core.basics.safe_text import one_line
 from rands_core.selection.course.stages import Stages
+from rands_core.selection.results import named_outputs
 from rands_core.selection.results.findings import Findings
 from rands_core.selection.results.spreads import standardised
 
@@ -22,9 +24,16 @@ _NOT_NORMAL = f"holds only for normal outputs, and these are far from it. {_PLAI
 _NO_NOISE = "holds only if the outputs have no noise at all."
 
 
-def about(stages: Stages, result: Findings) -> tuple[tuple[str, ...], str | None]:
-    """The warnings; and why the result's figures do not hold, if they are far off."""
-    found = [*sorted(stages.cautions), _short_of_target(stages, result)]
+def about(
+    stages: Stages, result: Findings, close: str | None
+) -> tuple[tuple[str, ...], str | None]:
+    """The warnings; and why the result's figures do not hold, if they are far off.
+
+    close: which comparison is most in doubt, to be said if the target was missed.
+    """
+    if (short := _short_of_target(stages, result)) and close:
+        short = f"{short} {one_line(close)}"
+    found = [*sorted(stages.cautions), short, named_outputs.missing(stages)]
     if stages.dropped:
         found.append(
             f"{len(stages.dropped)} of {stages.k} designs failed and were dropped, so the choice "
@@ -68,13 +77,19 @@ def _about_outputs(stages: Stages, result: Findings) -> tuple[str | None, str | 
     if (state.count == state.moments.population).all() or state.count.max() < 2:
         return None, None
     doubt = None if result._judged or result._tied else _NO_NOISE
-    if not state.moments.squares.any():
+    if not state.outputs.squares.any():
         return _constant(stages), doubt
     if not history.whole or len(history) > step * _MOST_OUTPUTS:
         return None, None
-    samples = [np.array(each) for each in history.samples(stages.k, step) if len(each) > 2]
+    for name in result._question.outputs if result._question else [""]:
+        told = named_outputs.samples_of(stages, name).values() if name else None
+        samples = [
+            np.array(each) for each in told or history.samples(stages.k, step) if len(each) > 2
+        ]
+        if result._judged and (warning := long_tail(samples, bool(result.cases))):
+            return one_line(f"On {name}: " * result._is_trade_off + warning), None
     if result._judged:
-        return long_tail(samples, bool(result.cases)), None
+        return None, None
     if len(samples) == len(stages.systems) and not any(map(np.ptp, samples)):
         return _constant(stages), doubt  # though a prior has given the sums a spread
     warning = about_shape(samples, stages.options.keywords["common_random_numbers"], _PLAIN)
@@ -124,9 +139,8 @@ def _constant(stages: Stages) -> str:
     if stages.options.designs.cases:
         return "No design's output has varied from case to case. Does the function use its case?"
     means = stages.stepper.state.mean
-    by_lot = (
-        ", so the best was drawn by lot among equals" if (means == means.max()).sum() > 1 else ""
-    )
+    is_tie = (means == means.max()).sum() > 1 and not stages.rules.has_several_outputs
+    by_lot = ", so the best was drawn by lot among equals" * bool(is_tie)
     return (
         f"No system's output has varied{by_lot}. That is right only for a deterministic "
         "simulator. If it sets its own seed, let it use the rng or the seed that it is given. If "

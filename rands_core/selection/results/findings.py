@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rands_core.basics.question import GOALS, Question
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Findings:
-    best: int
+    best: Any  # an index; None if no design is feasible
     ranking: NDArray[np.int64]  # `best`, then the others by their means
     counts: NDArray[np.int64]
     means: NDArray[np.float64]  # with a prior, the posterior's; or a rule's own estimates
@@ -33,9 +35,13 @@ class Findings:
     warnings: tuple[str, ...] = ()
     cases: int | None = None  # how many were listed
     generalize: bool = False  # whether it is about the population behind them
-    tolerance: float = 0.0  # δ*
+    tolerance: Any = 0.0  # δ*; on several outputs, a dict of them by name
     chosen: Any = None  # the systems of the answer, by rank
     procedure: str = ""  # its rules, by name
+    # With constraints or several objectives
+    feasible: Any = None  # for each system, whether its estimated means meet all limits
+    in_doubt: Any = None  # the systems whose place in the answer, or out of it, is not yet sure
+    nearest: int | None = None  # if none is feasible, the one that is least far from it
     # For the views, and private.
     _goal: str = "best"
     _sense: float = 0.0  # -1 to minimise; zero if an earlier release did not keep it
@@ -47,6 +53,9 @@ class Findings:
     _gap_errors: Any = None  # likewise, of each gap to the best
     _leans: Any = None  # each mean's skewness, where the rule has also kept the outputs
     _limits: tuple[float, float] = (-np.inf, np.inf)  # at which outputs have piled up
+    _question: Question | None = None
+    _named: Any = None  # for each named output, the fields of a result about it alone
+    _risks: Any = None  # on several outputs, that of each system's comparisons
 
     def __post_init__(self) -> None:
         """Fill in what a result of an earlier release lacks."""
@@ -75,4 +84,8 @@ class Findings:
     @property
     def name(self) -> Any:
         """The name of the chosen design."""
-        return self.names[self.best]
+        return None if self.best is None else self.names[self.best]
+
+    @property
+    def _is_trade_off(self) -> bool:
+        return self._goal in GOALS

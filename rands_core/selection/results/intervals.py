@@ -1,13 +1,25 @@
 """95% intervals for the means, and for each gap to the best."""
 
+import dataclasses
+
 import numpy as np
 from numpy.typing import NDArray
 
+from rands_core.errors import InputError, unknown
 from rands_core.selection.results.findings import Findings
 
 Systems = NDArray[np.int64]
 
 _MISSED = 3.7  # events that are expected, when the chance of seeing none is 2.5%
+
+
+def about(result: Findings, output: str) -> Findings:
+    """The result as far as it concerns one named output."""
+    if not result._named:
+        raise InputError("This result has a single output, with no name. Use its intervals.")
+    if output not in result._named:
+        raise unknown("output", output, result._named)
+    return dataclasses.replace(result, **result._named[output])
 
 
 def mean_errors(result: Findings) -> NDArray:
@@ -16,7 +28,7 @@ def mean_errors(result: Findings) -> NDArray:
 
 def gap_errors(result: Findings) -> NDArray:
     if result._gap_errors is None:
-        return np.hypot(result.errors, result.errors[result.best])
+        return np.hypot(result.errors, result.errors[result.ranking[0]])
     return result._gap_errors
 
 
@@ -60,7 +72,9 @@ def of_means(result: Findings, systems: Systems) -> NDArray:
     # As in Wilson's interval, a mean that lies towards the long tail has a larger variance.
     lean = np.maximum(np.outer(t * result._leans[systems], (-1, 1)), 0)
     reach = (t * errors)[:, None] * (lean + np.hypot(lean, 1))
-    reach[:, int(result._sense < 0)] += _luck(result, systems, dof) * (errors > 0)
+    reach[:, int(result._sense < 0)] += (
+        _luck(result, systems, dof) * (errors > 0) * abs(result._sense)
+    )
     counts, room = result.counts[systems], np.array(result._limits) - means[:, None]
     unseen = 1 - counts / (result.cases if result.cases and not result.generalize else np.inf)
     # A system that has seldom met a limit may have been lucky.
@@ -72,12 +86,14 @@ def of_means(result: Findings, systems: Systems) -> NDArray:
 
 def of_gaps(result: Findings, systems: Systems) -> tuple[NDArray, NDArray]:
     """By how much each mean is worse than the best's, and an interval for that."""
-    sense = result._sense or np.sign(result.means[result.best] - np.nanmean(result.means)) or 1
-    gaps = sense * (result.means[result.best] - result.means[systems]) + 0.0
-    dof = np.minimum(result.dof[systems], result.dof[result.best])
-    errors = gap_errors(result)[systems] * (systems != result.best)
+    sense = (
+        result._sense or np.sign(result.means[result.ranking[0]] - np.nanmean(result.means)) or 1
+    )
+    gaps = sense * (result.means[result.ranking[0]] - result.means[systems]) + 0.0
+    dof = np.minimum(result.dof[systems], result.dof[result.ranking[0]])
+    errors = gap_errors(result)[systems] * (systems != result.ranking[0])
     reach = np.outer(_quantile(dof) * errors, (-1, 1))
     if result._leans is not None:
-        reach[:, 0] -= _luck(result, np.full_like(systems, result.best), dof) * (errors > 0)
+        reach[:, 0] -= _luck(result, np.full_like(systems, result.ranking[0]), dof) * (errors > 0)
         reach[:, 1] += _luck(result, systems, dof) * (errors > 0)
     return gaps, gaps[:, None] + reach + 0.0

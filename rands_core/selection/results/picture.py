@@ -19,6 +19,8 @@ _COLOURS = {
 
 def size_of(result: Findings) -> tuple[float, float]:
     """In inches."""
+    if result._is_trade_off:
+        return 8, 5.5
     return 9 if _is_paired(result) else 7, 1.8 + 0.25 * len(leading(result, _PLOTTED))
 
 
@@ -56,7 +58,10 @@ def plot(result: Findings, ax: Any, output_name: str) -> Any:
     ax.set_yticks(np.arange(len(shown)), labels, parse_math=False)
     scope = f" over {sentences.scope(result)},\n" if result.cases else " "
     part = f"\nThe first {len(shown)} of {kept:,} designs" if kept > len(shown) else ""
-    ax.set_xlabel(f"Mean {plain(output_name)}{scope}with its 95% interval{part}", parse_math=False)
+    ax.set_xlabel(
+        f"Mean {sentences.output_of(result, output_name)}{scope}with its 95% interval{part}",
+        parse_math=False,
+    )
     ax.set_title(sentences.evidence(result) if kept > 1 else "", fontsize="medium")
     last = ax
     if _is_paired(result) and (place := ax.get_subplotspec()):

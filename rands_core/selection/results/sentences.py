@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rands_core.basics.question import Question
 from rands_core.basics.safe_text import one_line
 from rands_core.selection.results import intervals
 from rands_core.selection.results.findings import Findings
@@ -26,6 +27,7 @@ _ADAPTIVE = "gives most runs to the designs that are hardest to tell apart"
 _METHODS = {
     "prudent": f"{_ADAPTIVE}, and allows for skewed and rare outputs",
     "thrifty": f"{_ADAPTIVE}, and allows for how hard each case is",
+    "shrewd": "gives most runs to the designs whose place in the answer is least sure",
     "rounds": "runs the contenders in turn and compares them within each round, so drift cancels",
 }
 
@@ -59,7 +61,7 @@ def _chance(result: Findings) -> float:
     return min(math.floor(chance * 1000 + 1e-9) / 1000, 0.999) if chance >= 0 else math.nan
 
 
-def _names(result: Findings) -> str:
+def names_of(result: Findings) -> str:
     names = [plain(result.names[i]) for i in result.chosen[:_NAMED]]
     more = f" and {len(result.chosen) - _NAMED:,} more" * (len(result.chosen) > _NAMED)
     return ("; " if "," in "".join(names) else ", ").join(names) + more
@@ -67,6 +69,7 @@ def _names(result: Findings) -> str:
 
 def _heading(result: Findings) -> str:
     headings = {"best": "best", "top": f"top {len(result.chosen):,}", "ranking": "order"}
+    headings |= {"constrained": "best feasible", "pareto": f"Pareto set of {len(result.chosen):,}"}
     return headings.get(result._goal, "choice")
 
 
@@ -81,17 +84,23 @@ def why_it_stopped(result: Findings) -> str:
     return _REASONS.get(result.reason, str(result.reason))
 
 
+def answer(result: Findings) -> str:
+    if result.nearest is not None:
+        return f"None is feasible, and the nearest is {plain(result.names[result.nearest])}"
+    heading = _heading(result)
+    return f"{heading[0].upper()}{heading[1:]}: {names_of(result)}"
+
+
 def headline(result: Findings) -> str:
-    return (
-        f"{_heading(result).capitalize()}: {_names(result)}, after {result.counts.sum():,} runs: "
-        f"{why_it_stopped(result)}."
-    )
+    return f"{answer(result)}, after {result.counts.sum():,} runs: {why_it_stopped(result)}."
 
 
 def evidence(result: Findings) -> str:
     """In few words, for a status line or a title."""
     if result._doubt:
         return "confidence unknown"
+    if result._is_trade_off:
+        return f"P(right{' within the tolerances' * bool(result.tolerance)}) {_chance(result):.3f}"
     claim = _heading(result)
     if result.tolerance:
         claim = f"within {result.tolerance:.3g} of the {claim}"
@@ -101,12 +110,21 @@ def evidence(result: Findings) -> str:
 
 def how_sure(result: Findings) -> str:
     if len(result.counts) - len(result.dropped) < 2:
-        return "It was compared with no other."
+        untested = " Whether it meets the limits has not been settled." * bool(
+            result.in_doubt is not None and len(result.in_doubt)
+        )
+        return f"It was compared with no other.{untested}"
     if result._doubt:
         return (
             f"How sure this is cannot be said: the usual figure, {_chance(result):.3f}, "
             f"{result._doubt}"
         )
+    if result._is_trade_off:
+        sizes = " and ".join(
+            f"{size:g} in {plain(name)}" for name, size in result.tolerance.items()
+        )
+        apart = f", apart from differences below {sizes}," * bool(sizes)
+        return f"The chance that this answer is right{apart} is {_chance(result):.3f}."
     within = f"{result.tolerance:.3g}" if result.tolerance else ""
     if result._goal == "best":
         claim = f"it is within {within} of the best" if within else "it is the best"
@@ -131,7 +149,7 @@ def about_cases(result: Findings) -> list[str]:
     share = f"{100 * result.counts.sum() / cells:.3g}%"
     lines = [f"This is about {scope(result)}, from {share} of the {cells:,} possible runs."]
     ties = int((result.counts[result.contenders] == result.cases).sum())
-    is_exact = result.counts[result.best] == result.cases and not result.generalize
+    is_exact = result.counts[result.ranking[0]] == result.cases and not result.generalize
     if ties > 1 and is_exact and result._goal == "best":
         lines.append(f"{ties:,} designs tie for the best, and this one was drawn by lot.")
     return lines
@@ -147,36 +165,67 @@ def method(result: Findings) -> list[str]:
     return [f"The procedure was {name}.{basis}"]
 
 
-def summary(result: Findings, output_name: str) -> str:
-    kept, output = len(result.counts) - len(result.dropped), plain(output_name)
-    shown = result.ranking[: min(2, kept)]
-    ends, (gaps, gap_ends) = intervals.of_means(result, shown), intervals.of_gaps(result, shown)
-    number = number_format(
-        result.means[shown], np.r_[np.ptp(ends, axis=1), gap_widths(ends, gap_ends)]
-    )
-    most = {1.0: "largest", -1.0: "smallest"}.get(result._sense, "best")
-    of = f"Of {kept:,} design{'s' * (kept != 1)}"
-    if result._goal == "best":
-        parts = [
-            f"{of}, {plain(result.name)} was chosen for the {most} mean {output}: "
-            f"{number(result.means[result.best])}, with a 95% interval of {number(ends[0, 0])} to "
-            f"{number(ends[0, 1])}."
-        ]
-        parts.append(how_sure(result))
-        if kept > 1:
-            parts.append(
-                f"The runner-up, {plain(result.names[shown[1]])}, is behind by {number(gaps[1])} "
-                f"({number(gap_ends[1, 0])} to {number(gap_ends[1, 1])})."
-            )
+def limits_of(question: Question) -> str:
+    return " and ".join(f"a mean {plain(each, 240)}" for each in question.constraints)
+
+
+def asked(question: Question) -> str:
+    """Such as "the smallest mean cost, with a mean wait <= 3"."""
+    objectives, limits = question.objectives, limits_of(question)
+    if len(objectives) == 1:
+        aim = (
+            f"the {'smallest' if objectives[0].sign < 0 else 'largest'} mean {plain(objectives[0])}"
+        )
     else:
-        answer = {
-            "top": f"the set of {len(result.chosen):,} with the {most} mean {output}",
-            "ranking": f"the order from the {most} mean {output}",
-        }.get(result._goal, "the choice")
-        parts = [f"{of}, this was found to be {answer}: {_names(result)}."]
-        parts.append(how_sure(result))
-    ended = "has made" if result.reason is None else "stopped after"
-    why = " so far" if result.reason is None else f": {why_it_stopped(result)}"
-    parts += [*about_cases(result), *method(result)]
-    parts.append(f"It {ended} {result.counts.sum():,} runs{why}.")
-    return " ".join(parts + [one_line(each) for each in result.warnings])
+        ends = (f"{'low' if each.sign < 0 else 'high'} {plain(each)}" for each in objectives)
+        aim = f"the best trade-offs of {' and '.join(ends)}"
+    return f"{aim}, with {limits}" if limits else aim
+
+
+def estimates(result: Findings, output: str, systems: NDArray) -> list[str]:
+    """Each mean, with its interval unless it has no error."""
+    own = intervals.about(result, output)
+    means, ends = own.means[systems], intervals.of_means(own, systems)
+    number = number_format(means, np.ptp(ends, axis=1))
+    return [
+        f"{number(mean)} ({number(low)} to {number(high)})" if low < high else f"{mean:.6g}"
+        for mean, (low, high) in zip(means, ends, strict=True)
+    ]
+
+
+def means_of_first(result: Findings, outputs: list[str], lead_in: str) -> list[str]:
+    """lead_in: the sentence's start, with {} for the design."""
+    first = result.ranking[:1]
+    found = ", ".join(f"{plain(n)} {estimates(result, n, first)[0]}" for n in outputs[:_NAMED])
+    more = f", and {len(outputs) - _NAMED:,} more" * (len(outputs) > _NAMED)
+    return [f"{lead_in.format(plain(result.names[first[0]]))} {found}{more}."] * bool(outputs)
+
+
+def known_outputs(result: Findings) -> list[str]:
+    """Those of the question that have no error, although they were not run on all cases."""
+    outputs = result._question.outputs if result._question and result._is_trade_off else ()
+    first, is_exact = result.ranking[0], result.cases and not result.generalize
+    known = [
+        plain(name)
+        for name in outputs
+        if not (
+            result._named[name]["errors"][first]
+            or (is_exact and result.counts[first] == result.cases)
+        )
+    ]
+    return [
+        f"Taken as known, since no design's runs have differed in it: {', '.join(known)}."
+    ] * bool(known)
+
+
+def other_outputs(result: Findings) -> list[str]:
+    """Those that the question does not name."""
+    named = result._question.outputs if result._question else ()
+    others = [name for name in result._named or () if name not in named]
+    return means_of_first(result, others, "The other mean outputs of {} are")
+
+
+def output_of(result: Findings, output_name: str) -> str:
+    """What was measured: the objective's own name, unless the caller gives another."""
+    question = result._question
+    return plain(question.outputs[0] if question and output_name == "output" else output_name)

@@ -23,7 +23,7 @@ def spreads(state: State, concluded: Conclusions, sign: float, has_outputs: bool
         return {"_mean_errors": errors, "_gap_errors": gap_errors}
     samples = [sign * state.recent[i, : min(n, state.width)] for i, n in enumerate(state.count)]
     gaps = [each[: len(samples[best])] - samples[best][: len(each)] for each in samples]
-    means, (skews, limits) = sign * state.mean, _shape(samples)
+    means, (skews, limits) = sign * state.mean, shape_of(samples)
     return {
         "_mean_errors": np.minimum(errors, _most(state, samples, means)),
         "_gap_errors": np.minimum(gap_errors, _most(state, gaps, means - means[best])),
@@ -50,7 +50,7 @@ def _most(state: State, samples: list[NDArray], estimates: NDArray) -> NDArray:
     return np.where(n < FEWEST, np.inf, most)
 
 
-def _shape(samples: list[NDArray]) -> tuple[NDArray, tuple[float, float]]:
+def shape_of(samples: list[NDArray]) -> tuple[NDArray, tuple[float, float]]:
     """Each system's skewness, and the outputs' limits."""
     outputs, skews = np.concatenate(samples), np.zeros(len(samples))
     own = np.array([len(each) * bool(np.ptp(each)) for each in samples])

@@ -94,13 +94,17 @@ def _values(state: State, measure: int, slack: float) -> NDArray:
     return table.value[: state.pairs.size] * table.unit
 
 
-def _contenders(state: State, wrong: NDArray) -> NDArray[np.bool_]:
-    """The choice, and those in the comparisons that hold all but 5% of the risk, by Bonferroni."""
+def open_pairs(wrong: NDArray) -> NDArray[np.int64]:
+    """The comparisons that hold all but 5% of the risk, by Bonferroni."""
     by_risk = np.argsort(wrong, kind="stable")
-    open_pairs = by_risk[wrong[by_risk].cumsum() > _LEFT_OUT]
-    found = np.arange(state.k) == state.best
+    return by_risk[wrong[by_risk].cumsum() > _LEFT_OUT]
+
+
+def _contenders(state: State, wrong: NDArray) -> NDArray[np.bool_]:
+    """The choice, and those in the open comparisons."""
+    found, pairs = np.arange(state.k) == state.best, open_pairs(wrong)
     if (exact := state.count == state.moments.population)[state.best]:  # ties, but for rounding
         size = np.maximum(abs(state.mean), np.sqrt(variances(state)))
         found |= exact & (abs(state.mean - state.mean[state.best]) <= 1e-13 * size)
-    found[state.pairs.upper[open_pairs]] = found[state.pairs.lower[open_pairs]] = True
+    found[state.pairs.upper[pairs]] = found[state.pairs.lower[pairs]] = True
     return found

@@ -9,16 +9,14 @@ import sys
 import tempfile
 import time
 from collections.abc import Collection, Mapping
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 
 from rands_core.errors import InputError, RuleError, unknown
+from rands_core.selection.runs.printed import last_line, parse_pattern, read_named, read_number
 
 _FIELD = re.compile(r"\{\{|\}\}|\{([^{}]+)\}")
-_NUMBER = r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?|(?i:nan|inf(?:inity)?))"
-_IN_TEXT = re.compile(rf"(?<![\w.]){_NUMBER}(?!(?<=[A-Za-z])\w)", re.ASCII)  # not `info`, `p95`
-_LABELLED = re.compile(rf"(?:.*[:=]\s*|\S+\s+)?({_NUMBER})\.?", re.ASCII)
 _SHELLS = {"sh", "bash", "dash", "zsh", "ksh", "csh", "tcsh", "fish", "cmd", "powershell", "pwsh"}
 _OPERATORS = {"|", "||", "&&", ";", "&", ">", ">>", "<", "2>", "2>&1"}
 _WINDOWS = sys.platform == "win32"
@@ -35,6 +33,7 @@ class Program:
 
     whole: in place of the command, the column that holds each design's own, and those commands.
     timed: the output is the seconds that the program takes, and not what it prints.
+    named: it prints several outputs with their names.
     """
 
     def __init__(
@@ -45,6 +44,7 @@ class Program:
         *,
         whole: tuple[str, Collection[str]] | None = None,
         timed: bool = False,
+        named: bool = False,
     ) -> None:
         self._column, commands = whole or ("", [command])
         self._words = {
@@ -57,7 +57,7 @@ class Program:
                 "A timed command has no shell, and prints nothing. Leave out >/dev/null."
             )
         self.fields = {name for word in words for name in _FIELD.findall(word) if name}
-        self._pattern, self._timed = _parse_pattern(pattern), timed
+        self._pattern, self._timed, self._named = parse_pattern(pattern), timed, named
         self._folder = os.getcwd()
         # What a checkpoint remembers. Whole commands are part of the designs.
         self.command = [*([self._column] if whole else words), pattern, *["time"] * timed]
@@ -83,10 +83,10 @@ class Program:
             raise InputError(f"There is no program '{program}' that can be run.{hint}")
         return words
 
-    def __call__(self, design: Mapping[str, str], rng: np.random.Generator) -> float:
+    def __call__(self, design: Mapping[str, str], rng: np.random.Generator) -> Any:
         return self.run(design, seed_from(rng))
 
-    def run(self, design: Mapping[str, str], seed: int, timeout: float | None = None) -> float:
+    def run(self, design: Mapping[str, str], seed: int, timeout: float | None = None) -> Any:
         words = self._fill(design, seed)
         folder = self._folder if os.path.isdir(self._folder) else None  # on another node
         with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
@@ -107,11 +107,13 @@ class Program:
                 raise RuleError(f"`{_joined(words)}` did not start: {error.strerror}.") from None
             output, complaint = _tail(out), _tail(err)
         if status:
-            last = _last_line(complaint or output)
+            last = last_line(complaint or output)
             how = f"ended with status {status}" if status > 0 else f"was ended by signal {-status}"
             raise RuleError(f"`{_joined(words)}` {how}{f': {last[:300]}' if last else '.'}")
         try:
-            return seconds if self._timed else self._read(output)
+            if self._named:
+                return read_named(output)
+            return seconds if self._timed else read_number(output, self._pattern)
         except ValueError as error:
             raise RuleError(f"`{_joined(words)}` {error}") from None
 
@@ -126,35 +128,13 @@ class Program:
         )
         return [_FIELD.sub(value, word) for word in words]
 
-    def _read(self, output: str) -> float:
-        """Any doubt about which number is meant is an error."""
-        last = _last_line(output)
-        if self._pattern:
-            found = [each.strip() for each in self._pattern.findall(output)]
-            if len(found) != 1 or not re.fullmatch(_NUMBER, found[0], re.ASCII):
-                raise ValueError(
-                    f"printed {found[:3] or 'nothing'} for the pattern, which must find one "
-                    f"number. Its last line is {last[:100]!r}."
-                )
-        else:
-            # A number in a sentence may be a count or a code, and one with a unit may be in any.
-            ends, count = _LABELLED.fullmatch(last), len(_IN_TEXT.findall(output))
-            found = [ends[1]] if ends and (count == 1 or ends[1] == last) else []
-            if not found:
-                raise ValueError(
-                    f"printed {count} number{'s' * (count != 1)}, and its last line is "
-                    f"{last[:100]!r}. Let it end with the output alone on a line, or say where "
-                    r"that is, as in 'pattern=cost: (\S+)'. To time it, give measure=time."
-                )
-        return float(found[0].lower().replace("d", "e"))  # Fortran's 1.5D+2
-
 
 class CaseProgram(Program):
     """The same for a list of cases, whose columns the command names too."""
 
     def __call__(  # type: ignore[override]
         self, design: Mapping[str, str], case: Mapping[str, str], rng: np.random.Generator
-    ) -> float:
+    ) -> Any:
         return super().__call__({**design, **case}, rng)
 
 
@@ -209,23 +189,7 @@ def _split(command: str) -> list[str]:
     return list(words)
 
 
-def _parse_pattern(pattern: str | None) -> re.Pattern[str] | None:
-    if pattern is None:
-        return None
-    try:
-        compiled = re.compile(pattern, re.MULTILINE)
-    except re.error as error:
-        raise InputError(f"pattern is no regular expression: {error}.") from None
-    if compiled.groups > 1:
-        raise InputError(r"pattern needs one group, around the number, as in 'cost: (\S+)'.")
-    return compiled
-
-
 def _tail(file: IO[bytes]) -> str:
     file.seek(max(file.seek(0, os.SEEK_END) - _TAIL, 0))
     text = file.read().decode("utf-8-sig", errors="replace").replace("\r\n", "\n")
     return re.sub(r"\x1b\[[0-9;]*m", "", text).replace("−", "-")
-
-
-def _last_line(text: str) -> str:
-    return (text.strip().splitlines() or [""])[-1].strip()

@@ -58,4 +58,6 @@ def status(stages: Stages, reason: str | None) -> str:
     left = None if reason else stages.runs_left()
     rest = f", about {left:,} left" if left else ""
     leader = f"{'best' if reason else 'leader'} {plain(result.name, 24)}"
+    if result.best is None or result._goal == "pareto":
+        leader = f"{len(result.chosen):,} on the front" if len(result.chosen) else "none feasible"
     return f"{result.counts.sum():,} runs{rest}; {leader}, {evidence(result)}{dropped}"

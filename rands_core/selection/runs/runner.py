@@ -110,7 +110,12 @@ class Runner:
 
     def _stored(self, key: Key) -> Outcome | None:
         stored = self._checkpoint.find(key) if self._checkpoint else None
-        return None if isinstance(stored, Failure) and self._how.on_error != "drop" else stored
+        if isinstance(stored, Failure):
+            return stored if self._how.on_error == "drop" else None
+        try:
+            return None if stored is None else self._queue.check(key, stored)
+        except OutputError:  # it lacks an output that is named only now
+            return None
 
     def _is_told_to_stop(self) -> bool:
         stages, callback = self._queue.stages, self._how.callback
@@ -140,12 +145,13 @@ class Runner:
                 raise error
             outcome = Failure(_why(queue.name(key), error, self._failures[key]))
         queue.answer(key, outcome)
-        if self._checkpoint:
+        # Another question may have no use for the output that was missing.
+        if self._checkpoint and not (isinstance(error, OutputError) and error.complaint):
             self._checkpoint.add(key, outcome)
 
 
 def _why(run: str, error: Exception, tries: int) -> str:
     cause = f"{type(error).__name__}: {error}"
     if isinstance(error, OutputError):
-        cause = f"its output was {error.output!r}, not one finite number"
+        cause = error.complaint or f"its output was {error.output!r}, not one finite number"
     return f"{run} failed{f' {tries} times' * (tries > 1)}: {cause}"[:1000]

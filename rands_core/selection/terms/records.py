@@ -36,17 +36,18 @@ class Failure:
 
 
 Key = RunKey | BatchKey
-Outcome = float | NDArray[np.float64] | Failure  # an array for a batch
+Value = float | dict[str, float]  # a run's output, or its named outputs
+Outcome = Value | NDArray[np.float64] | Failure  # an array for a batch
 
 
 class Dropped(NamedTuple):
     reason: str
-    outputs: list[float]  # from before it failed
+    outputs: list[Value]  # from before it failed
 
 
 class Output(NamedTuple):
     system: int
-    value: float
+    value: Value
 
 
 class Summary(NamedTuple):

@@ -1,8 +1,10 @@
 """The types and defaults in the public signatures. They need no compiler."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+Names = str | Sequence[str]
+Tolerance = float | Mapping[str, float]
 RuleLike = str | Callable[..., Any]
 Simulator = Callable[..., Any]  # of (design, rng); or with cases, of (design, case)
 

@@ -125,6 +125,7 @@ def test_one_further_sample_does_not_upset_a_design_that_wins_every_case():
     assert (replay(outputs, 300, {"budget": [5, 6, 7]}, allocation="thrifty")["pics"] < 0.02).all()
 
 
+@pytest.mark.slow
 def test_the_printed_confidence_comes_true():
     """On average over tables and budgets, within 3 standard errors and 3 points."""
     printed, right = [], []

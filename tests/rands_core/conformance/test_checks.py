@@ -23,6 +23,7 @@ GIVEN = {
     "sc": {"delta": 0.5, "rho": 3},
     "mdm": {"delta": 0.5, "rho": 3},
     "rpi1": {"eta": 1, "alpha": 2.5},
+    "random_outputs": {"eta": 1, "alpha": 2.5, "outputs": 3, "conflict": 0.5},
     "rpi2": {"eta": 1, "alpha": 2.5, "a": 1},
     "recorded": {"table": Recording.of(np.random.default_rng(0).exponential(size=(5, 60)), "t")},
     "flow_line": {"total_rate": 4, "total_buffer": 3, "warm_up": 200},
@@ -96,6 +97,14 @@ def selects_by_mean_over_cost(state):
     select(state, argmax(state, (100 + state.mean) / state.cost))
     return state.best
 
+@define("allocation", interpreted=True, goals=("constrained", "pareto"))
+def divides_by_a_known_quantity(state):
+    return argmax(state, np.array([1 / float(each) for each in state.variances[1]]))
+
+@define("allocation", interpreted=True, goals=("pareto",))
+def minds_the_truth_and_the_runs_in_flight(state):
+    return 9 if state.in_flight.any() else int(np.isnan(state.true_sd[0]))
+
 def exponential(i, rng):
     return 2 * rng.exponential()
 
@@ -104,6 +113,7 @@ def uncentred(mean, sd, rng):
     mean[:], sd[:] = 0, 1
 """,
 )
+SEVERAL, MINDING = "on several outputs", "minds_the_truth_and_the_runs_in_flight"
 CAUGHT = [
     ("counts_its_calls", "repeats itself", FAILED, "other results"),
     ("third_system", "finds a clear best", FAILED, "IndexError"),
@@ -117,6 +127,9 @@ CAUGHT = [
     ("forgets_runs_in_flight", "takes workers and costs", FAILED, "IndexError"),
     ("selects_by_mean_over_cost", "takes workers and costs", FAILED, "selected the mean 0"),
     ("picks_the_smallest", "takes a list of cases", NOTE, "did not select the largest"),
+    ("divides_by_a_known_quantity", f"finds a clear answer {SEVERAL}", FAILED, "ZeroDivision"),
+    (MINDING, f"agrees with select_best {SEVERAL}", FAILED, "a sweep took"),
+    (MINDING, f"takes workers and costs {SEVERAL}", FAILED, "IndexError"),
     ("uncentred", "has its declared means", FAILED, "declared mean is 0"),
     ("uncentred", "has its declared variances", NOTE, "declared one is 1"),
 ]

@@ -9,13 +9,19 @@ from pathlib import Path
 
 import pytest
 from cells import make_cell
+from several import asking
 
 from rands_core.macroreps.cell_runner import Simulation
 from rands_core.registry.catalog import Catalog
 
 FILE = Path(__file__).parents[2] / "data/results_by_name.json"
 RPI = {"problem": "rpi1", "k": 4, "eta": 2, "alpha": 3, "delta_star": 0.3}
-RULES = [rule for rule in Catalog().rules if rule.family == "selection"]
+ALL = [rule for rule in Catalog().rules if rule.family == "selection"]
+RULES = [rule for rule in ALL if rule.any_goal or not rule.goals]
+ASKED = {
+    "constrained": asking(minimize="y1", subject_to="y2 <= 0.3", tolerance={"y2": 0.1}),
+    "pareto": asking(minimize=["y1", "y2"], tolerance={"y1": 0.1, "y2": 0.1}),
+}
 CASES = {
     **{
         rule.name: ({rule.name: [0.2]} if rule.stops_itself else {"budget": [60]}, rule.name, {})
@@ -31,6 +37,26 @@ CASES = {
         name: ({"eoc_bonf": [0.05]}, "ocba_ll", {"problem": name, "delta": 0.3, "rho": 2, "a": 1})
         for name in ("sc", "mdm", "rpi2")
     },
+    **{
+        f"{rule.name} for {goal}": (
+            {"budget": [60]},
+            rule.name,
+            {"problem": "random_outputs", **ASKED[goal]},
+        )
+        for rule in ALL
+        for goal in rule.goals
+        if rule.kind == "allocation"
+    },
+    "stop on shrewd": (
+        {"shrewd": [0.5]},
+        "shrewd",
+        {"problem": "random_outputs", "correlation": 0.5, **ASKED["pareto"]},
+    ),
+    "inventory_policies": (
+        {"budget": [470]},
+        "equal",
+        {"problem": "inventory_policies", **asking(minimize="cost", subject_to="short <= 0.1")},
+    ),
     "bernoulli": ({"glr": [0.1]}, "eb_tci", {"problem": "bernoulli", "means": [0.3, 0.5, 0.4]}),
     "prior": ({"eoc_bonf": [0.05]}, "ocba_ll", {"prior": True}),
 }

@@ -90,7 +90,9 @@ def test_a_means_variance_falls_to_zero_with_the_cases_that_are_left():
 
 
 STOPPING = [
-    r.name for r in Catalog().rules if r.kind == "stopping" and r.target and r.family == "selection"
+    r.name
+    for r in Catalog().rules
+    if r.kind == "stopping" and r.target and r.family == "selection" and not r.goals
 ]
 
 

@@ -12,6 +12,7 @@ from rands_core.registry.catalog import Catalog
 from rands_core.registry.user_files import Source
 
 RULES = [rule for rule in Catalog().rules if rule.family == "selection" and not rule.needs_truth]
+RULES = [rule for rule in RULES if rule.any_goal or not rule.goals]
 ALLOCATIONS = {rule.name: rule for rule in RULES if rule.kind == "allocation"}
 STOPPING = {rule.name: rule for rule in RULES if rule.kind == "stopping"}
 PROCEDURES = [

@@ -23,7 +23,12 @@ def two(tmp_path):
 
 @pytest.mark.parametrize(
     "words",
-    [["upper_bound.py"], ["steady_leader.py", "threshold=10"], ["plain_python.py"], ["skewed.py"]],
+    [
+        ["upper_bound.py"],
+        ["steady_leader.py", "threshold=10"],
+        pytest.param(["plain_python.py"], marks=pytest.mark.slow),
+        ["skewed.py"],
+    ],
 )
 def test_the_examples_pass(command, words):
     output = command("check", EXAMPLES / words[0], *words[1:])

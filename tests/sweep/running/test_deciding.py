@@ -167,6 +167,7 @@ def test_the_looks_share_one_chance_of_error():
     assert list(looks(4000, 4000)) == []
 
 
+@pytest.mark.slow
 def test_wrong_verdicts_are_rare_among_twins():
     """Within three standard errors of 5%, for each kind of question."""
     seeds = 16

@@ -184,7 +184,7 @@ def test_designs_in_another_order_are_refused_however_alike_they_look(tmp_path, 
     ("text", "message"),
     [
         ("my,own,data", "is no checkpoint"),
-        ('{"format": "rands-checkpoint", "version": 3}\n', "later release"),
+        ('{"format": "rands-checkpoint", "version": 4}\n', "later release"),
         ('{"format": "rands-checkpoint", "vers\n[[0, 0], 1.0]\n', "damaged"),
     ],
 )

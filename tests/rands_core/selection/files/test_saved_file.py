@@ -118,7 +118,7 @@ def test_saved_again_by_an_editor(tmp_path, encoding):
         (lambda text: "[]", "not a whole file"),
         (lambda text: text.replace("[0, 6.5]", "[0]"), "not a whole file"),
         (lambda text: text.replace('"functions": []', '"functions": [[]]'), "not a whole file"),
-        (lambda text: text.replace('"version": 1', '"version": 5'), "later release"),
+        (lambda text: text.replace('"version": 1', '"version": 6'), "later release"),
         (lambda text: text.replace('"version": 1', '"version": "1"'), "not a whole file"),
         (lambda text: text.replace('"tau"', '"note"'), "cannot be restored: Unknown"),
         (lambda text: text.replace("6.5", "NaN"), "cannot be restored: System 0 gave nan"),

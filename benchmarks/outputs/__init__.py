@@ -1,0 +1,1 @@
+"""Procedures on several outputs: their promises, and their samples beside the rivals."""

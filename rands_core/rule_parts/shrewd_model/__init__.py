@@ -1,0 +1,1 @@
+"""What `shrewd` learns from several outputs: shape.py, estimates.py, then risks.py."""
