@@ -1,5 +1,5 @@
 # Constraints and Pareto sets: our rule beside the published ones.
-macroreps: 1000
+macroreps: 500
 stopping:
   shrewd: [0.9, 0.7, 0.5, 0.2, 0.05]
   budget: {to: 200, per_system: true, points: 12, scale: log}

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from rands_core.engine.next_stage import Procedure, answer, consult, decide, selected
 from rands_core.engine.running_statistics import ask_first_stage, begin, observe
 from rands_core.engine.state import State
-from rands_core.jit.calls import Call
+from rands_core.jit.calls import Call, seldom
 from rands_core.jit.compile import inline, kernel
 from rands_core.jit.struct import Struct, field
 from rands_core.macroreps.control_variates import Posterior, sharpen, start_posterior
@@ -126,18 +126,19 @@ def run(trial: Trial, first: int, end: int) -> None:
 
     In the first, each monitor passes over the thresholds that it has `passed`.
     """
-    state = trial.state
+    state, several = trial.state, trial.state.criteria > 1
     for macrorep in range(first, end):
         start(trial, macrorep)
         ask_first_stage(state)
         watching = True
         while watching:
-            if state.criteria == 1:
+            if several:
+                seldom()
+                sample_several(state, trial.model)
+            else:
                 for i in state.plan.systems:
                     for _ in range(state.plan.pending[i]):
                         sample(state, trial.model, trial.posterior.output_sum, i)
-            else:
-                sample_several(state, trial.model)
             decide(state, trial.procedure)
             watching = False
             for monitor in trial.monitors:

@@ -107,19 +107,19 @@ class Selection:
         return systems.repeat(lacking).tolist()
 
     def tell(self, system: int, outputs: Any) -> None:
-        """Give one output of a system, or several. They need not have been asked for."""
+        """Give one output of a system, or several. They need not have been asked for.
+
+        With named outputs, one is a mapping; several are a list of those, or a pandas data frame.
+        """
         self._refuse_with_cases("tell")
         self._tell(system, outputs)
 
     def _tell(self, system: int, outputs: Any) -> None:
+        named = self._options.question
+        if named and hasattr(outputs, "iloc") and outputs.ndim == 2:  # a run in each row
+            outputs = outputs.to_dict("records")
         several = np.iterable(outputs) and not isinstance(outputs, str | bytes | Mapping)
-        if named := self._options.question:
-            outputs = (
-                outputs.to_dict("records")
-                if hasattr(outputs, "iloc") and outputs.ndim == 2
-                else outputs
-            )
-            several = several and as_mapping(outputs) is None
+        several = several and not (named and as_mapping(outputs))
         values = list(outputs) if several else [outputs]
         i = self._admit(system, len(values))
         checked: list[Value] = []

@@ -13,6 +13,7 @@ from rands_core.basics.safe_text import one_line
 from rands_core.errors import InputError
 from rands_core.selection.results import result_views, sentences
 from sweep.commands.advise_options import budget_and_costs
+from sweep.text.formatting import count_text
 from sweep.text.terminal import say, show_table, warn
 from sweep.user_tables import pairing
 from sweep.user_tables.columns import Request
@@ -71,11 +72,11 @@ def _read(
         )
         systems, reading, doubt = load(options, own)
         if gaps := [each for each in systems if each.gaps]:
+            runs = count_text(sum(each.gaps for each in gaps), "run")
             raise InputError(
                 one_line(
-                    f"{sum(each.gaps for each in gaps):,} runs have no '{name}', the first of "
-                    f"'{gaps[0].name}'. Each run needs all outputs. Fill them in, or delete those "
-                    "rows."
+                    f"There is no '{name}' in {runs}, the first of '{gaps[0].name}'. Each run "
+                    "needs all outputs. Fill them in, or delete those rows."
                 )
             )
         columns[name], lines = systems, lines or reading

@@ -138,6 +138,7 @@ def assignments(head: Mapping[str, Any], columns: Sequence[str]) -> Label:
             else join(column_label(column), "=", value_text(head[column]))
             for column in columns
             if is_stated(column, head.get(column))
+            and not (column == "pbs_delta" and head.get("question"))  # which has its own tolerances
         ]
     )
 

@@ -75,12 +75,13 @@ def take_question(given: Keywords, wishes: Keywords) -> tuple[Keywords, Question
             wishes["tolerance"] = question.tolerance(question.outputs[0])
         return given, question
     wishes.pop("tolerance", None)
-    others = {key: given[key] is not None for key in ("prior", "variances")}
-    others |= {
+    others = {
+        **{key: given[key] is not None for key in ("prior", "variances")},
         "goal": given["goal"] not in ("best", question.goal),
         "delta_star": given["delta_star"],
+        "expected_loss": "expected_loss" in wishes,
     }
-    for key in (key for key in (*others, "expected_loss") if others.get(key, key in wishes)):
+    for key in filter(others.get, others):
         raise InputError(
             f"{key} is about a single output. With constraints or several objectives, give "
             "confidence and a tolerance for each output, or a budget."

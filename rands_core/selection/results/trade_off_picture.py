@@ -13,7 +13,7 @@ from rands_core.selection.results.findings import Findings
 from rands_core.selection.results.result_views import leading, statuses
 from rands_core.selection.results.sentences import plain
 
-_IN_VIEW, _LABELLED = 12, 10  # designs
+_IN_VIEW = 12  # designs, and the most that are labelled
 _STYLES = {
     **dict.fromkeys(("best", "chosen", "placed"), ("#D55E00", "o")),
     **dict.fromkeys(("contender", "in doubt"), ("#0072B2", "o")),
@@ -34,10 +34,9 @@ def _axes_names(result: Findings, outputs: Sequence[str] | None) -> list[str]:
 
 def _draw_limits(result: Findings, ax: Any, names: list[str]) -> None:
     """Each as a line, with a band for its tolerance."""
+    lines, bands = (ax.axvline, ax.axhline), (ax.axvspan, ax.axhspan)
     for each in result._question.constraints if result._question else ():
-        for name, line, band in zip(
-            names, (ax.axvline, ax.axhline), (ax.axvspan, ax.axhspan), strict=True
-        ):
+        for name, line, band in zip(names, lines, bands, strict=True):
             if each.output == name and each.limit is not None:
                 line(each.limit, c="black", lw=1, ls="--", label=f"limit: {plain(each, 30)}")
                 size = result.tolerance.get(name, 0.0)
@@ -46,23 +45,17 @@ def _draw_limits(result: Findings, ax: Any, names: list[str]) -> None:
 
 def _draw_front(result: Findings, ax: Any, names: list[str], means: NDArray) -> None:
     """As steps, beyond which all is dominated. Of more objectives it would be no line."""
-    signs = (
-        {each.output: each.sign for each in result._question.objectives} if result._question else {}
-    )
+    objectives = result._question.objectives if result._question else ()
+    signs = {each.output: each.sign for each in objectives}
     if len(signs) == 2 and signs.keys() == set(names) and len(result.chosen) > 1:
         front = result.chosen[np.argsort(-signs[names[0]] * means[0, result.chosen])]
         ax.step(*means[:, front], where="post", c="#D55E00", lw=1, alpha=0.6, label="front")
 
 
 def plot(result: Findings, ax: Any, outputs: Sequence[str] | None) -> Any:
-    names, kept = (
-        _axes_names(result, outputs),
-        result.ranking[: len(result.counts) - len(result.dropped)],
-    )
-    owns, everyone = (
-        [intervals.about(result, name) for name in names],
-        np.arange(len(result.counts)),
-    )
+    names, everyone = _axes_names(result, outputs), np.arange(len(result.counts))
+    kept = result.ranking[: len(everyone) - len(result.dropped)]
+    owns = [intervals.about(result, name) for name in names]
     means = np.array([own.means for own in owns])
     ends = np.array([intervals.of_means(own, everyone).T for own in owns])
     reach, status = np.nan_to_num(abs(ends - means[:, None])), statuses(result, everyone)
@@ -79,19 +72,17 @@ def plot(result: Findings, ax: Any, outputs: Sequence[str] | None) -> Any:
     ax.set_autoscale_on(False)
     for name, (colour, marker) in _STYLES.items():
         if (these := status == name).any():
-            top = 4 if name in ("best", "chosen") else 3
+            size, alpha, layer = (6, 0.65, 4) if name in ("best", "chosen") else (5, 0.3, 3)
             bars = {"xerr": reach[0][:, these], "yerr": reach[1][:, these], "lw": 0.8}
-            ax.errorbar(*means[:, these], fmt="none", c=colour, alpha=0.35 * top - 0.75, **bars)
-            ax.plot(*means[:, these], marker, c=colour, ms=top + 2, label=name, zorder=top)
+            ax.errorbar(*means[:, these], fmt="none", c=colour, alpha=alpha, **bars)
+            ax.plot(*means[:, these], marker, c=colour, ms=size, label=name, zorder=layer)
     if result._is_trade_off and len(result.in_doubt):
         ax.plot(*means[:, result.in_doubt], "o", mec="#0072B2", mfc="none", ms=12, label="in doubt")
-    for i in shown[:: -(-len(shown) // (_LABELLED + 2))]:
+    for i in shown[:: -(-len(shown) // _IN_VIEW)]:
         place = {"xytext": (6, 5), "textcoords": "offset points", "fontsize": "x-small"}
         ax.annotate(plain(result.names[i], 24), means[:, i], parse_math=False, **place)
-    view = np.array([ax.get_xlim(), ax.get_ylim()])
-    outside = int(
-        ((means[:, kept] < view[:, :1]) | (means[:, kept] > view[:, 1:])).any(axis=0).sum()
-    )
+    (left, right), (bottom, top), (x, y) = ax.get_xlim(), ax.get_ylim(), means[:, kept]
+    outside = int(((x < left) | (x > right) | (y < bottom) | (y > top)).sum())
     more = f"\n{outside:,} of {len(kept):,} designs lie outside this view" * bool(outside)
     ax.set_xlabel(f"Mean {plain(names[0])}, with its 95% interval{more}", parse_math=False)
     ax.set_ylabel(f"Mean {plain(names[1])}", parse_math=False)

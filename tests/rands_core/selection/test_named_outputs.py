@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from scipy import stats
@@ -286,3 +287,12 @@ def test_a_checkpoint_keeps_no_drop_that_only_its_question_caused(tmp_path):
     first = select_best(simulate, STAFF, **keywords | {"subject_to": ["wait <= 3", "p <= 3"]})
     with pytest.warns(UserWarning, match="'p' in"):
         assert (first.design, select_best(simulate, STAFF, **keywords).design) == (7, 6)
+
+
+def test_runs_can_be_told_as_a_data_frame_or_a_series():
+    frame = pd.DataFrame({"cost": 5, "wait": [1.0, 2.0, 4.0]})
+    selection = Selection(2, n0=3, **CHEAPEST)
+    selection.tell(0, frame)
+    for _, row in frame.iterrows():
+        selection.tell(1, row)
+    assert selection.samples == [frame.to_dict("records")] * 2
