@@ -168,6 +168,7 @@ def check_row(row, points, measure, grid):
 # Shrinking would take minutes, and a grid that fails is small already.
 @settings(max_examples=70, phases=[Phase.generate], suppress_health_check=list(HealthCheck))
 @given(grid=grids(), report=st.sampled_from(list(REPORTS)), measure=st.sampled_from(list(LOSSES)))
+@pytest.mark.slow
 def test_each_combination_is_right_or_refused_by_name(grid, report, measure, plugin, here, capsys):
     def command(*words):
         return cli.main(list(map(str, words))), "".join(capsys.readouterr())

@@ -121,6 +121,7 @@ def test_the_number_is_read_only_where_there_is_no_doubt(text, pattern, expected
         assert program({"text": text}, rng) == expected
 
 
+@pytest.mark.slow
 def test_on_a_ray_cluster_it_gives_the_local_result(designs, command, start, cluster, tmp_path):
     program = f"command={tmp_path}/sim {{size}} {{seed}}"
     words = ("select", tmp_path / designs([1, 3]), program, "seed=1", "workers=3")

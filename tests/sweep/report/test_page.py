@@ -89,6 +89,7 @@ def explorer(browser: Any, tmp_path: Path) -> Iterator[Explorer]:
     assert opened.complaints == []
 
 
+@pytest.mark.slow
 def test_filters_change_the_plot_and_the_url_keeps_the_view(
     explorer: Explorer, study: pa.Table
 ) -> None:

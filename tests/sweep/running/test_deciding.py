@@ -180,6 +180,7 @@ def test_wrong_verdicts_are_rare_among_twins():
     assert counts[wrong_verdicts.QUESTIONS[0], "decided"] > math.sqrt(seeds)
 
 
+@pytest.mark.slow
 def test_it_gives_the_same_verdicts_on_a_cluster(start, cluster, swept, tmp_path):
     swept(**GRID)
     shutil.copytree("out", "there")

@@ -4,6 +4,7 @@ import os
 import shutil
 import signal
 
+import pytest
 from sweeps import GATED, ROOT, assert_same_curves, curves, stored_rows
 
 
@@ -20,6 +21,7 @@ def test_a_killed_worker_costs_only_its_task(held, gate, undisturbed, tmp_path):
     assert nodes(tmp_path) == {"small", "big"}
 
 
+@pytest.mark.slow
 def test_the_work_of_a_straggler_is_reissued(held, gate, undisturbed, tmp_path):
     """Its node stays healthy, so only the driver can notice."""
     gate.set("hold-small")
@@ -28,6 +30,7 @@ def test_the_work_of_a_straggler_is_reissued(held, gate, undisturbed, tmp_path):
     assert_same_curves(tmp_path, undisturbed.curves)
 
 
+@pytest.mark.slow
 def test_cells_that_raise_or_crash_are_reported_and_retried(
     run, command, gate, undisturbed, tmp_path
 ):
@@ -66,6 +69,7 @@ def test_a_run_in_which_nothing_finishes_says_so(run, gate, command, tmp_path):
     assert "it gave no result for 1 s" in command("status", tmp_path, status=1)
 
 
+@pytest.mark.slow
 def test_a_frozen_node_holds_nothing_up(held, gate, cluster, undisturbed, tmp_path):
     cluster.freeze("small")
     try:
@@ -87,6 +91,7 @@ def test_a_node_is_killed_and_another_joins(held, gate, cluster, undisturbed, tm
     assert {"small", "late"} <= nodes(tmp_path)
 
 
+@pytest.mark.slow
 def test_only_a_node_with_the_same_code_is_usable(start, shared_cluster, undisturbed, tmp_path):
     other, out = tmp_path / "other", tmp_path / "out"
     for package in ("rands_core", "workers"):
@@ -112,6 +117,7 @@ def test_only_a_node_with_the_same_code_is_usable(start, shared_cluster, undistu
     assert nodes(out) == {"small"}
 
 
+@pytest.mark.slow
 def test_the_loss_of_the_head_is_named_and_loses_nothing(
     held, run, gate, cluster, undisturbed, tmp_path
 ):

@@ -64,6 +64,7 @@ assert ray.get(ray.remote(lambda: 7).remote()) == 7
 """
 
 
+@pytest.mark.slow
 def test_it_runs_resumes_and_leaves_the_process_as_it_was(
     start, gate, cluster, undisturbed, tmp_path
 ):

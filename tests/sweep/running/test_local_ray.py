@@ -32,6 +32,7 @@ def addresses_used(trace):
     return named
 
 
+@pytest.mark.slow
 def test_one_cpu_gives_the_curves_of_two_with_a_bar_on_a_terminal(
     undisturbed, start, gate, tmp_path
 ):

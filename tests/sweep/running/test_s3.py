@@ -31,6 +31,7 @@ def read(client, key):
     return client.get_object(Bucket="bucket", Key=key)["Body"].read()
 
 
+@pytest.mark.slow
 def test_a_sweep_survives_a_kill_and_a_damaged_shard(
     port, client, run, command, gate, undisturbed, tmp_path
 ):
